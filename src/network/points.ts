@@ -1,0 +1,151 @@
+/** Points: the names under which a network's values are measured, reported and commanded. */
+import { type Element, GROUND, type Network } from './model.js';
+
+export type Point = { readonly name: string } & (
+  | { readonly type: 'voltage'; readonly from: number; readonly to: number; readonly nominalPu: number }
+  | { readonly type: 'angle'; readonly node: number }
+  /** A unit's power over `ports`: consumed for `sign` 1, produced for −1. `regulated` is the node that it holds. */
+  | {
+      readonly type: 'power';
+      readonly part: 'p' | 'q';
+      readonly unit: number;
+      readonly ports: readonly number[];
+      readonly sign: 1 | -1;
+      readonly regulated?: number;
+    }
+  /** Power over some conductors of an element's end: into it for `sign` 1. For `i`, the largest of their currents. */
+  | {
+      readonly type: 'flow';
+      readonly part: 'p' | 'q' | 'i';
+      readonly element: number;
+      readonly end: number;
+      readonly conductors: readonly number[];
+      readonly sign: 1 | -1;
+    }
+  | { readonly type: 'unit-state'; readonly unit: number }
+  | { readonly type: 'element-state'; readonly element: number }
+  | { readonly type: 'setting'; readonly device: number }
+  /** True while a device's own switch is at "local", so that it takes no commands. */
+  | { readonly type: 'local-mode'; readonly device: number }
+);
+
+/** A name as it was given: value · scale is in the unit of `point`. */
+export interface ResolvedPoint {
+  readonly point: Point;
+  readonly scale: number;
+}
+
+const POWER_UNITS = { p: 'mw', q: 'mvar' } as const;
+const PARTS = ['p', 'q'] as const;
+
+/** Every point of a network, and the way from any accepted spelling to it. */
+export class PointTable {
+  readonly points: readonly Point[];
+  readonly #network: Network;
+  readonly #byName = new Map<string, ResolvedPoint>();
+
+  constructor(network: Network) {
+    this.#network = network;
+    this.points = [
+      ...voltagePoints(network),
+      ...unitPoints(network),
+      ...network.elements.flatMap((element, index) => elementPoints(network, element, index)),
+      ...devicePoints(network),
+    ];
+    for (const point of this.points) this.#byName.set(point.name.toLowerCase(), { point, scale: 1 });
+  }
+
+  /** Accepts any letter case, `_kw`, `_kvar` and `vm_kv`. Undefined for a name that the network does not have. */
+  resolve(name: string): ResolvedPoint | undefined {
+    return this.#byName.get(name) ?? this.#respell(name.trim().toLowerCase());
+  }
+
+  #respell(name: string): ResolvedPoint | undefined {
+    const exact = this.#byName.get(name);
+    if (exact) return exact;
+    const inMega = this.#byName.get(name.replace(/_k(w|var)(\/\d+)?$/, '_m$1$2'));
+    if (inMega) return { point: inMega.point, scale: 1e-3 };
+    const point = this.#byName.get(name.replace(/\/vm_kv(\/[\d-]+)?$/, '/vm_pu$1'))?.point;
+    if (point?.type !== 'voltage') return undefined;
+    const baseKv = this.#network.buses[this.#network.nodes[point.from].bus].baseKv * point.nominalPu;
+    return baseKv > 0 ? { point, scale: 1 / baseKv } : undefined;
+  }
+}
+
+/** `tap/8/local` for `tap/8/position`. */
+export function localModePoint(devicePoint: string): string {
+  return `${devicePoint.slice(0, devicePoint.lastIndexOf('/'))}/local`;
+}
+
+function phaseSuffix(network: Network, node: number): string {
+  return network.kind === 'balanced' ? '' : `/${network.nodes[node].conductor}`;
+}
+
+function voltagePoints(network: Network): Point[] {
+  const toGround = network.buses.flatMap(({ name, nodes, internal }) =>
+    (internal ? [] : nodes).flatMap((node): Point[] => [
+      { name: `bus/${name}/vm_pu${phaseSuffix(network, node)}`, type: 'voltage', from: node, to: GROUND, nominalPu: 1 },
+      { name: `bus/${name}/va_deg${phaseSuffix(network, node)}`, type: 'angle', node },
+    ]),
+  );
+  const betweenNodes = network.voltageLimits
+    .filter((limit) => limit.to !== GROUND)
+    .map(({ point, from, to, nominalPu }): Point => ({ name: point, type: 'voltage', from, to, nominalPu }));
+  return [...toGround, ...betweenNodes];
+}
+
+function unitPoints(network: Network): Point[] {
+  const regulatedBy = new Map(network.regulatedNodes.flatMap(({ units }, at) => units.map((unit) => [unit, at])));
+  return network.units.flatMap(({ kind, name, ports }, unit) => {
+    const shared = { type: 'power', unit, sign: kind === 'load' ? 1 : -1, regulated: regulatedBy.get(unit) } as const;
+    const phases = network.kind === 'balanced' ? [] : ports.filter((port) => network.ports[port].from !== GROUND);
+    const points = PARTS.flatMap((part): Point[] => {
+      const total = `${kind}/${name}/${part}_${POWER_UNITS[part]}`;
+      return [
+        { ...shared, name: total, part, ports },
+        ...phases.map((port) => ({
+          ...shared,
+          name: total + phaseSuffix(network, network.ports[port].from),
+          part,
+          ports: [port],
+        })),
+      ];
+    });
+    if (kind !== 'load') points.push({ name: `${kind}/${name}/in_service`, type: 'unit-state', unit });
+    return points;
+  });
+}
+
+function elementPoints(network: Network, { kind, name, ends }: Element, element: number): Point[] {
+  const flows = (quantity: string, part: 'p' | 'q' | 'i', end: number, sign: 1 | -1 = 1): Point[] => {
+    const conductors = ends[end].flatMap((node, conductor) => (node === GROUND ? [] : [conductor]));
+    const shared = { type: 'flow', part, element, end, sign } as const;
+    const total = `${kind}/${name}/${quantity}`;
+    return [
+      { ...shared, name: total, conductors },
+      ...(network.kind === 'balanced' ? [] : conductors).map((conductor) => ({
+        ...shared,
+        name: total + phaseSuffix(network, ends[end][conductor]),
+        conductors: [conductor],
+      })),
+    ];
+  };
+  // A source's second end is at the user's bus.
+  if (kind === 'source') return [...flows('p_mw', 'p', 1, -1), ...flows('q_mvar', 'q', 1, -1)];
+  if (kind === 'shunt' || kind === 'capacitor' || ends.length < 2) return [];
+  return [
+    ...flows('p_from_mw', 'p', 0),
+    ...flows('q_from_mvar', 'q', 0),
+    ...flows('p_to_mw', 'p', 1),
+    ...flows('q_to_mvar', 'q', 1),
+    ...(network.kind === 'balanced' ? [] : flows('i_from_a', 'i', 0)),
+    { name: `${kind}/${name}/in_service`, type: 'element-state', element },
+  ];
+}
+
+function devicePoints(network: Network): Point[] {
+  return network.devices.flatMap(({ point }, device): Point[] => [
+    { name: point, type: 'setting', device },
+    { name: localModePoint(point), type: 'local-mode', device },
+  ]);
+}
