@@ -24,6 +24,8 @@ export interface Network {
   readonly devices: readonly Device[];
   readonly voltageLimits: readonly VoltageLimit[];
   readonly localControls: readonly LocalControl[];
+  /** The shapes that units name as their `profile`. */
+  readonly profiles?: readonly Profile[];
   /** What the reader found and does not model, each with its place. */
   readonly warnings: readonly string[];
 }
@@ -95,6 +97,16 @@ export interface Unit {
   readonly capacityPu?: number;
   /** The name of the profile that the model gives it. */
   readonly profile?: string;
+}
+
+/** Multipliers of a unit's power, which repeat after the last. */
+export interface Profile {
+  readonly name: string;
+  /** The hour of each sample, rising; the last is also the period. */
+  readonly hours: readonly number[];
+  readonly p: readonly number[];
+  /** Reactive power follows `p` without these. */
+  readonly q?: readonly number[];
 }
 
 /** One phase of a unit, between two nodes or a node and GROUND. */
