@@ -1,0 +1,39 @@
+/** What one network takes from the bus. Past these, a message is refused before it is read. */
+export interface FrameLimits {
+  readonly maxBytes: number;
+  readonly maxPoints: number;
+  readonly maxMessagesPerSecond: number;
+  readonly maxBytesPerSecond: number;
+}
+
+/** A frame with every point of the IEEE 8500-node feeder fits twice over. */
+export const DEFAULT_LIMITS: FrameLimits = {
+  maxBytes: 16 * 2 ** 20,
+  maxPoints: 250_000,
+  maxMessagesPerSecond: 20_000,
+  maxBytesPerSecond: 32 * 2 ** 20,
+};
+
+/** Two token buckets, of messages and of bytes, each of which holds one second's worth. */
+export class RateLimiter {
+  readonly #limits: FrameLimits;
+  #messages = Infinity;
+  #bytes = Infinity;
+  #filledAtMs = 0;
+
+  constructor(limits: FrameLimits) {
+    this.#limits = limits;
+  }
+
+  admits(bytes: number, nowMs: number): boolean {
+    const { maxMessagesPerSecond, maxBytesPerSecond, maxBytes } = this.#limits;
+    const seconds = Math.max(0, nowMs - this.#filledAtMs) / 1000;
+    this.#filledAtMs = nowMs;
+    this.#messages = Math.min(maxMessagesPerSecond, this.#messages + seconds * maxMessagesPerSecond);
+    this.#bytes = Math.min(Math.max(maxBytesPerSecond, maxBytes), this.#bytes + seconds * maxBytesPerSecond);
+    if (this.#messages < 1 || this.#bytes < bytes) return false;
+    this.#messages -= 1;
+    this.#bytes -= bytes;
+    return true;
+  }
+}
