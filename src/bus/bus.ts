@@ -1,5 +1,5 @@
 /** The one interface that MQTT and NATS stand behind. */
-import type { Observable } from 'rxjs';
+import { filter, firstValueFrom, type Observable } from 'rxjs';
 
 export type Protocol = 'mqtt' | 'nats';
 
@@ -61,4 +61,9 @@ export interface Bus {
   publish(publication: Publication): boolean;
   /** Sends what was published, and disconnects without the will. */
   close(): Promise<void>;
+}
+
+/** Resolves once a bus or link is connected and subscribed. Rejects if it is closed first. */
+export async function whenConnected({ events$ }: Pick<Bus, 'events$'>): Promise<void> {
+  await firstValueFrom(events$.pipe(filter(({ type }) => type === 'connected')));
 }

@@ -1,3 +1,6 @@
+import type { BusMessage } from './bus.js';
+import { quote, type Reject } from './rejects.js';
+
 /** What one network takes from the bus. Past these, a message is refused before it is read. */
 export interface FrameLimits {
   readonly maxBytes: number;
@@ -14,8 +17,8 @@ export const DEFAULT_LIMITS: FrameLimits = {
   maxBytesPerSecond: 32 * 2 ** 20,
 };
 
-/** Two token buckets, of messages and of bytes, each of which holds one second's worth. */
-export class RateLimiter {
+/** Refuses a message without reading it. */
+export class Gate {
   readonly #limits: FrameLimits;
   #messages = Infinity;
   #bytes = Infinity;
@@ -25,7 +28,21 @@ export class RateLimiter {
     this.#limits = limits;
   }
 
-  admits(bytes: number, nowMs: number): boolean {
+  refusal({ topic, payload, retained }: BusMessage, nowMs: number): Reject | undefined {
+    const { maxBytes, maxMessagesPerSecond, maxBytesPerSecond } = this.#limits;
+    if (retained) {
+      return { cause: 'retained', message: `the message on ${quote(topic)} was retained, so it may be of any age` };
+    }
+    if (payload.length > maxBytes) {
+      return { cause: 'too_large', message: `the message has ${payload.length} bytes, and the limit is ${maxBytes}` };
+    }
+    if (this.#admits(payload.length, nowMs)) return undefined;
+    const limit = `${maxMessagesPerSecond} messages or ${maxBytesPerSecond} bytes a second`;
+    return { cause: 'too_fast', message: `more arrives than the limit of ${limit}` };
+  }
+
+  /** Two token buckets, of messages and of bytes, each of which holds one second's worth. */
+  #admits(bytes: number, nowMs: number): boolean {
     const { maxMessagesPerSecond, maxBytesPerSecond, maxBytes } = this.#limits;
     const seconds = Math.max(0, nowMs - this.#filledAtMs) / 1000;
     this.#filledAtMs = nowMs;
