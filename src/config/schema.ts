@@ -4,6 +4,7 @@ import type { Place } from '../errors.js';
 import { entry } from './keys.js';
 import { NETWORK_NAME_PATTERN } from './names.js';
 import { equipmentKeys } from './sections/equipment.js';
+import { httpSection } from './sections/http.js';
 import { optimisationKeys } from './sections/optimisation.js';
 
 /** Keys without defaults, so that a bare model needs no schema at all. */
@@ -26,7 +27,9 @@ export const networkKeys = {
 };
 
 /** What a process has one of, and so stands only at the top of a file. */
-export const processKeys = {};
+export const processKeys = {
+  http: httpSection,
+};
 
 export const configSchema = entry('The configuration of one network.', { ...networkKeys, ...processKeys });
 
