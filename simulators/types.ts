@@ -1,7 +1,8 @@
 /** What goes into the simulated plant and what comes out. Times are epoch milliseconds unless named otherwise. */
+import type { Quality } from '../src/bus/messages.js';
+import type { FAULT_KINDS, TELEMETRY_PRESETS } from '../src/config/simulator-names.js';
+import type { DeviceGroup, Profile } from '../src/network/model.js';
 import type { PointValue } from '../src/network/point-values.js';
-
-export type Quality = 'good' | 'uncertain' | 'bad';
 
 export type Reading = PointValue | { readonly value: PointValue; readonly quality: Quality };
 
@@ -15,7 +16,7 @@ export interface Frame {
 export interface Setpoints {
   readonly epoch: number;
   readonly seq: number;
-  readonly valid_until: string | number;
+  readonly valid_until: string;
   readonly commands: readonly { readonly point: string; readonly value: number }[];
 }
 
@@ -41,14 +42,15 @@ export interface Move {
 /**
  * Which points a frame holds. Every preset has each device's setting and local mode.
  * - `all`: every voltage magnitude, load, unit, flow and state.
- * - `scada`: on a balanced model all voltages, loads, units, from-end flows and states; on a feeder, `sparse` with
- *   the flows through regulators and capacitors' voltages.
+ * - `scada`: on a balanced model, all voltages, loads, units, from-end flows and states. On a three-phase one,
+ *   `sparse`, the flows through the regulators, and the voltages at regulators, capacitors and inverters.
  * - `flows`: voltages, units, flows and states, but no load.
  * - `sparse`: the head, the devices, and at most ten voltages, most of them at line ends.
+ * With a preset, a switch that it does not cover is reported once it has operated.
  * A list holds point names, presets and patterns with `*`.
  */
 export type Telemetry = TelemetryPreset | readonly string[];
-export type TelemetryPreset = 'all' | 'scada' | 'flows' | 'sparse';
+export type TelemetryPreset = (typeof TELEMETRY_PRESETS)[number];
 
 /** Standard deviations of the measurement errors. */
 export interface Noise {
@@ -57,57 +59,6 @@ export interface Noise {
   /** 0.001 by default. */
   readonly voltagePu?: number;
 }
-
-/** A multiplier against time, linear between samples, and repeated after `periodMs`. */
-export interface Profile {
-  /** Rising, from 0 at the midnight (UTC) before the plant starts. */
-  readonly timesMs: ArrayLike<number>;
-  readonly values: ArrayLike<number>;
-  readonly periodMs: number;
-}
-
-export const FAULT_KINDS = [
-  /** `target` reads `value` too much, in its own unit; without `value`, 0.05 pu or half as much again. */
-  'gross_error',
-  /** `target` keeps the reading that it had. */
-  'frozen',
-  /** `target` reads 0, with quality `bad`. */
-  'bad_quality',
-  /** `target` has quality `uncertain`. */
-  'uncertain_quality',
-  /** `target` is left out of the frames. */
-  'missing',
-  /** No frames. */
-  'silence',
-  /** Frames hold the devices' settings alone. */
-  'too_little_data',
-  /** Frames arrive `value` seconds late (600), with the time and values that they had then. */
-  'old_frames',
-  /** The last frame is sent again and again. */
-  'repeated_frames',
-  /** Frames are dated `value` seconds ahead (3600). */
-  'future_frames',
-  /** `Plant.encode` spoils each frame, in one way after another. */
-  'malformed_frames',
-  /** `target`, such as `branch/3`, `line/sw2` or `generator/2`, is out of service. */
-  'outage',
-  /** Every branch into the bus `target`, such as `bus/14`, is open. */
-  'dead_island',
-  /** Every line's and branch's impedance is `value` times the model's (1.05). */
-  'impedance_error',
-  /** The device `target` takes commands and does not move. */
-  'stuck',
-  /** The device `target` reports local mode, refuses commands and follows its local control. */
-  'local_mode',
-  /** Someone sets the device `target` to `value`; without one, a step from where it is. */
-  'manual_move',
-  /** No `setpoints` message reaches the devices. */
-  'lost_commands',
-  /** All loads, or those of `target` such as `load/9`, are `value` times as large (1.3). */
-  'load_step',
-  /** Loads are so large that the network has no solution. Voltages and flows then have quality `bad`. */
-  'collapse',
-] as const;
 
 export type FaultKind = (typeof FAULT_KINDS)[number];
 
@@ -122,9 +73,17 @@ export interface Fault {
   readonly forMs?: number;
 }
 
+/** A profile whose hour 0 lies `lateHours` after that of the load shapes. */
+export interface PlacedProfile extends Profile {
+  readonly lateHours?: number;
+}
+
 export interface PlantOptions {
-  /** The time of day, in UTC, selects the point on the load shapes. */
   readonly startMs: number;
+  /** How far into the load shapes the plant starts; by default, the time of day of `startMs` in UTC. */
+  readonly shapeStartMs?: number;
+  /** How many times faster than the plant's clock the load shapes run. */
+  readonly shapeSpeed?: number;
   readonly seed?: number;
   /** `daily` (the default) follows load shapes and the sun. `steady` keeps the model's own powers. */
   readonly loads?: 'daily' | 'steady';
@@ -134,13 +93,15 @@ export interface PlantOptions {
    * Replace the built-in shapes. Keys, the most specific first: a unit such as `load/9`, the name of a unit's own
    * profile in the model, `load` for all loads, `solar` for all inverters.
    */
-  readonly profiles?: ReadonlyMap<string, Profile>;
+  readonly profiles?: ReadonlyMap<string, PlacedProfile>;
   /** `scada` by default. */
   readonly telemetry?: Telemetry;
   /** False for exact readings. */
   readonly noise?: Noise | false;
   /** False leaves the devices where they are while no heartbeat comes. True by default. */
   readonly localControl?: boolean;
+  /** The devices that the heartbeat takes out of local control, if the model marks them controlled; all by default. */
+  readonly controls?: readonly DeviceGroup[];
   /** How long after the last message's `valid_until` the devices return to local control. 120 s by default. */
   readonly heartbeatTimeoutMs?: number;
   /** True by default. */

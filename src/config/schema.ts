@@ -6,6 +6,7 @@ import { NETWORK_NAME_PATTERN } from './names.js';
 import { equipmentKeys } from './sections/equipment.js';
 import { httpSection } from './sections/http.js';
 import { optimisationKeys } from './sections/optimisation.js';
+import { simulatorSection } from './sections/simulator.js';
 
 /** Keys without defaults, so that a bare model needs no schema at all. */
 const modelKeys = {
@@ -24,6 +25,7 @@ const modelKeys = {
 /** What each network may have of its own. At the top of a file, these are shared by all its networks. */
 export const networkKeys = {
   ...modelKeys,
+  simulator: simulatorSection,
 };
 
 /** What a process has one of, and so stands only at the top of a file. */
