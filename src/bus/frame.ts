@@ -13,6 +13,8 @@ export interface Reading {
   readonly quality: Quality;
   /** One standard deviation, in the unit of `value`, where a tag map gives one. */
   readonly accuracy?: number;
+  /** Its own time, in a frame that was gathered from several messages. */
+  readonly timeMs?: number;
 }
 
 export interface Frame {

@@ -1,3 +1,4 @@
+import { type BusSection, DEFAULT_BUS_LIMITS } from '../config/sections/bus.js';
 import type { BusMessage } from './bus.js';
 import { quote, type Reject } from './rejects.js';
 
@@ -9,13 +10,16 @@ export interface FrameLimits {
   readonly maxBytesPerSecond: number;
 }
 
-/** A frame with every point of the IEEE 8500-node feeder fits twice over. */
-export const DEFAULT_LIMITS: FrameLimits = {
-  maxBytes: 16 * 2 ** 20,
-  maxPoints: 250_000,
-  maxMessagesPerSecond: 20_000,
-  maxBytesPerSecond: 32 * 2 ** 20,
-};
+export function frameLimitsOf(limits: BusSection['limits']): FrameLimits {
+  return {
+    maxBytes: limits.max_frame_bytes,
+    maxPoints: limits.max_points,
+    maxMessagesPerSecond: limits.max_messages_per_second,
+    maxBytesPerSecond: limits.max_bytes_per_second,
+  };
+}
+
+export const DEFAULT_LIMITS = frameLimitsOf(DEFAULT_BUS_LIMITS);
 
 /** Refuses a message without reading it. */
 export class Gate {

@@ -3,10 +3,13 @@ import Type, { type Static } from 'typebox';
 import type { Place } from '../errors.js';
 import { entry } from './keys.js';
 import { NETWORK_NAME_PATTERN } from './names.js';
+import { busSection } from './sections/bus.js';
+import { clusterSection } from './sections/cluster.js';
 import { equipmentKeys } from './sections/equipment.js';
 import { httpSection } from './sections/http.js';
 import { optimisationKeys } from './sections/optimisation.js';
 import { simulatorSection } from './sections/simulator.js';
+import { sparkplugSection, tagsSection } from './sections/tags.js';
 
 /** Keys without defaults, so that a bare model needs no schema at all. */
 const modelKeys = {
@@ -25,12 +28,16 @@ const modelKeys = {
 /** What each network may have of its own. At the top of a file, these are shared by all its networks. */
 export const networkKeys = {
   ...modelKeys,
+  bus: busSection,
+  tags: tagsSection,
+  sparkplug: sparkplugSection,
   simulator: simulatorSection,
 };
 
 /** What a process has one of, and so stands only at the top of a file. */
 export const processKeys = {
   http: httpSection,
+  cluster: Type.Optional(clusterSection),
 };
 
 export const configSchema = entry('The configuration of one network.', { ...networkKeys, ...processKeys });

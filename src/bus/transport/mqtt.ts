@@ -54,8 +54,8 @@ function clientOptions(endpoint: Endpoint, address: BusAddress, will: Publicatio
     hostname: endpoint.host,
     port: endpoint.port,
     ...(endpoint.scheme.startsWith('ws') && { path: endpoint.path }),
-    username: address.username ?? endpoint.username,
-    password: address.password ?? endpoint.password,
+    username: endpoint.username ?? address.username,
+    password: endpoint.password ?? address.password,
     ...address.tls,
     clientId: `vvo${randomBytes(8).toString('hex')}`,
     // 3.1.1, which every broker speaks.

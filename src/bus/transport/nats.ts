@@ -97,10 +97,10 @@ function explain(error: unknown, hasLogin: boolean): unknown {
 function loginOf(endpoint: Endpoint, address: BusAddress): Partial<ConnectionOptions> {
   if (address.credentials) return { authenticator: credsAuthenticator(Buffer.from(address.credentials)) };
   if (address.token) return { token: address.token };
-  const pass = address.password ?? endpoint.password;
+  const pass = endpoint.password ?? address.password;
   // By NATS's convention, a URL's user without a password is a token.
   if (!pass && !address.username) return { token: endpoint.username };
-  return { user: address.username ?? endpoint.username, pass };
+  return { user: endpoint.username ?? address.username, pass };
 }
 
 function connectionOptions({ host, port, secure }: Endpoint, address: BusAddress): ConnectionOptions {
