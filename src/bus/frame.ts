@@ -76,7 +76,7 @@ export function readValue(point: string, given: unknown): Reading | Reject {
   return { point, value, quality };
 }
 
-function readScalar(given: unknown): number | boolean | undefined {
+export function readScalar(given: unknown): number | boolean | undefined {
   if (typeof given === 'number') return Number.isFinite(given) ? given : undefined;
   if (typeof given === 'boolean') return given;
   if (typeof given !== 'string') return undefined;

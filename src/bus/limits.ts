@@ -23,17 +23,17 @@ export const DEFAULT_LIMITS = frameLimitsOf(DEFAULT_BUS_LIMITS);
 
 /** Refuses a message without reading it. */
 export class Gate {
-  readonly #limits: FrameLimits;
+  readonly limits: FrameLimits;
   #messages = Infinity;
   #bytes = Infinity;
   #filledAtMs = 0;
 
   constructor(limits: FrameLimits) {
-    this.#limits = limits;
+    this.limits = limits;
   }
 
   refusal({ topic, payload, retained }: BusMessage, nowMs: number): Reject | undefined {
-    const { maxBytes, maxMessagesPerSecond, maxBytesPerSecond } = this.#limits;
+    const { maxBytes, maxMessagesPerSecond, maxBytesPerSecond } = this.limits;
     if (retained) {
       return { cause: 'retained', message: `the message on ${quote(topic)} was retained, so it may be of any age` };
     }
@@ -47,7 +47,7 @@ export class Gate {
 
   /** Two token buckets, of messages and of bytes, each of which holds one second's worth. */
   #admits(bytes: number, nowMs: number): boolean {
-    const { maxMessagesPerSecond, maxBytesPerSecond, maxBytes } = this.#limits;
+    const { maxMessagesPerSecond, maxBytesPerSecond, maxBytes } = this.limits;
     const seconds = Math.max(0, nowMs - this.#filledAtMs) / 1000;
     this.#filledAtMs = nowMs;
     this.#messages = Math.min(maxMessagesPerSecond, this.#messages + seconds * maxMessagesPerSecond);
