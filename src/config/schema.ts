@@ -5,6 +5,7 @@ import { entry } from './keys.js';
 import { NETWORK_NAME_PATTERN } from './names.js';
 import { busSection } from './sections/bus.js';
 import { clusterSection } from './sections/cluster.js';
+import { controlSection } from './sections/control.js';
 import { equipmentKeys } from './sections/equipment.js';
 import { httpSection } from './sections/http.js';
 import { optimisationKeys } from './sections/optimisation.js';
@@ -28,6 +29,7 @@ const modelKeys = {
 /** What each network may have of its own. At the top of a file, these are shared by all its networks. */
 export const networkKeys = {
   ...modelKeys,
+  control: controlSection,
   bus: busSection,
   tags: tagsSection,
   sparkplug: sparkplugSection,

@@ -1,4 +1,5 @@
 /** The settings of the control rules. Each has a default; docs/control.md explains them. */
+import type { EstimatorOptions } from '../estimation/types.js';
 import type { DeviceGroup } from '../network/model.js';
 import type { OptimiserOptions } from '../vvo/types.js';
 import type { DurableState, Mode } from './types.js';
@@ -34,7 +35,7 @@ export interface ControlOptions {
   /** How far inside its limits each voltage is aimed. */
   readonly voltageMarginPu?: number;
   readonly groups?: Readonly<Partial<Record<DeviceGroup, Partial<DeviceRules>>>>;
-  /** By control point. These override their group's. */
+  /** By a name such as `tap/8`, in which `*` stands for any text. These override their group's, and later ones earlier. */
   readonly devices?: Readonly<Record<string, Partial<DeviceRules>>>;
 }
 
@@ -43,6 +44,7 @@ export interface ControllerOptions {
   /** `advisory` by default. A restored state's mode comes first. */
   readonly mode?: Mode;
   readonly optimiser?: OptimiserOptions;
+  readonly estimator?: Partial<EstimatorOptions>;
   readonly control?: ControlOptions;
 }
 

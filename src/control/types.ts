@@ -56,6 +56,7 @@ export type AlarmCode =
   | 'solve_failed'
   | 'bad_measurement'
   | 'device_unresponsive'
+  | 'position_unknown'
   | 'foreign_move'
   | 'budget_spent'
   | 'limits_unreachable';
@@ -197,6 +198,8 @@ export interface DurableDevice {
   readonly openedAtMs?: number;
   readonly unresponsiveUntilMs?: number;
   readonly overriddenUntilMs?: number;
+  /** A stepped device's last read-back, which shows a move that was made while no controller ran. */
+  readonly setting?: number;
   /** Its setting when control began, against which savings are told. */
   readonly baseline?: number;
 }

@@ -62,6 +62,7 @@ export const ALARM_CODES = every<AlarmCode>()(
   'solve_failed',
   'bad_measurement',
   'device_unresponsive',
+  'position_unknown',
   'foreign_move',
   'budget_spent',
   'limits_unreachable',
