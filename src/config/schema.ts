@@ -9,6 +9,7 @@ import { controlSection } from './sections/control.js';
 import { equipmentKeys } from './sections/equipment.js';
 import { httpSection } from './sections/http.js';
 import { optimisationKeys } from './sections/optimisation.js';
+import { serviceKeys, serviceProcessKeys } from './sections/service.js';
 import { simulatorSection } from './sections/simulator.js';
 import { sparkplugSection, tagsSection } from './sections/tags.js';
 
@@ -33,6 +34,7 @@ export const networkKeys = {
   bus: busSection,
   tags: tagsSection,
   sparkplug: sparkplugSection,
+  ...serviceKeys,
   simulator: simulatorSection,
 };
 
@@ -40,6 +42,7 @@ export const networkKeys = {
 export const processKeys = {
   http: httpSection,
   cluster: Type.Optional(clusterSection),
+  ...serviceProcessKeys,
 };
 
 export const configSchema = entry('The configuration of one network.', { ...networkKeys, ...processKeys });
