@@ -1,0 +1,81 @@
+/** What a fit has found wrong, in words and in the points' own units. */
+import type { BadDataSearch } from './bad-data.js';
+import type { Meter } from './meters.js';
+import type { EstimationProblem, Setting } from './problem.js';
+import type { BadMeasurement } from './types.js';
+
+/** A dead node does not read above this, in pu. */
+const LIVE_VOLTAGE_PU = 0.5;
+/** An element whose admittance is off by more than this share is not the one in the model. */
+const MAX_ELEMENT_ERROR = 0.7;
+
+export function figure(value: number): string {
+  return String(Number(value.toPrecision(4)));
+}
+
+function describe(point: string, cause: BadMeasurement['cause'], value: number, expected: number): BadMeasurement {
+  const verb = cause === 'frozen' ? 'is frozen at' : 'reads';
+  const message = `${point} ${verb} ${figure(value)}, but the other measurements put it at ${figure(expected)}`;
+  return { point, cause, value, expected, message };
+}
+
+/** The meters, and the generators' read-backs, that the search left out. */
+export function omittedMeasurements(
+  { equations: { network } }: Setting,
+  problem: EstimationProblem,
+  search: BadDataSearch,
+): BadMeasurement[] {
+  const { fit, regulators } = problem;
+  const found = new Map<string, BadMeasurement>();
+  for (const [row, cause] of search.omitted) {
+    const meter = problem.meterAt(row);
+    const regulated = (row - regulators.firstRow) / 2;
+    if (meter) {
+      const { point, value } = meter.reading;
+      found.set(point.name, describe(point.name, cause, value, fit.value[row] * meter.scale));
+    } else if (regulated >= 0 && Number.isInteger(regulated) && regulators.deviceOf(regulated) >= 0) {
+      const { point } = network.devices[regulators.deviceOf(regulated)];
+      found.set(point, describe(point, cause, fit.target[row], fit.value[row]));
+    }
+  }
+  return [...found.values()];
+}
+
+/**
+ * The meters that have seen voltage or flow, since the last switching, where the switch states allow none, and how
+ * many there agree with the states. `wasLive` marks the nodes that the model itself feeds.
+ */
+export function signsOfLife(
+  { states }: Setting,
+  { meters, energised }: EstimationProblem,
+  wasLive: Uint8Array,
+): { contrary: BadMeasurement[]; agreeing: number } {
+  const showsLife = ({ reading: { point, value }, scale, leastSize }: Meter): boolean | undefined => {
+    if (point.type === 'flow') return Math.abs(value / scale) > leastSize;
+    return point.type === 'voltage' && wasLive[point.from] ? value > LIVE_VOLTAGE_PU : undefined;
+  };
+  const contrary: BadMeasurement[] = [];
+  let agreeing = 0;
+  for (let k = 0; k < meters.length; k++) {
+    if (energised[k]) continue;
+    const { point, value, quality, timeMs } = meters[k].reading;
+    const isAlive = quality === 'good' && timeMs >= states.switchedMs ? showsLife(meters[k]) : undefined;
+    if (isAlive === false) agreeing++;
+    if (!isAlive) continue;
+    const message = `${point.name} reads ${figure(value)}, but the switch states say that it is dead`;
+    contrary.push({ point: point.name, cause: 'gross-error', value, expected: 0, message });
+  }
+  return { contrary, agreeing };
+}
+
+/** Says which element behaves unlike its model, if one does. */
+export function strangeElement({ equations }: Setting, { fit, unknowns }: EstimationProblem): string | undefined {
+  const { elements } = equations.network;
+  for (let k = 0; k < elements.length; k++) {
+    const error = fit.x[unknowns.firstElementError + k];
+    if (Math.abs(error) < MAX_ELEMENT_ERROR) continue;
+    const percent = Math.round(100 * (1 + error));
+    return `${elements[k].kind}/${elements[k].name} carries ${percent}% of the current that its model would; check its state and setting`;
+  }
+  return undefined;
+}
