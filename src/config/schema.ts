@@ -7,6 +7,7 @@ import { busSection } from './sections/bus.js';
 import { clusterSection } from './sections/cluster.js';
 import { controlSection } from './sections/control.js';
 import { equipmentKeys } from './sections/equipment.js';
+import { estimationSection } from './sections/estimation.js';
 import { httpSection } from './sections/http.js';
 import { optimisationKeys } from './sections/optimisation.js';
 import { serviceKeys, serviceProcessKeys } from './sections/service.js';
@@ -30,6 +31,7 @@ const modelKeys = {
 /** What each network may have of its own. At the top of a file, these are shared by all its networks. */
 export const networkKeys = {
   ...modelKeys,
+  estimation: estimationSection,
   control: controlSection,
   bus: busSection,
   tags: tagsSection,
