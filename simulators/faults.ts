@@ -1,10 +1,10 @@
 /** Faults: what each one strikes, and which are in force. */
 import { InputError } from '../src/errors.js';
+import { matcherOf } from '../src/name-pattern.js';
 import { type Element, GROUND, isStepped, type Network } from '../src/network/model.js';
 import type { Point } from '../src/network/points.js';
 import { didYouMean } from '../src/suggest.js';
 import { unitName } from './demand.js';
-import { matcherOf } from './name-pattern.js';
 import type { Fault, FaultKind } from './types.js';
 
 /** What a fault's target names. `switchable` counts the elements, and then the units. */

@@ -1,10 +1,10 @@
 /** Which points the plant has meters for. */
 import { InputError } from '../src/errors.js';
+import { matcherOf } from '../src/name-pattern.js';
 import { GROUND, type Network } from '../src/network/model.js';
 import type { Point, PointTable } from '../src/network/points.js';
 import { didYouMean } from '../src/suggest.js';
 import { hopsFrom, neighboursOf, slackNodes } from './layout.js';
-import { matcherOf } from './name-pattern.js';
 import type { Telemetry, TelemetryPreset } from './types.js';
 
 type Choice = (point: Point) => boolean;

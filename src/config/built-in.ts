@@ -18,7 +18,7 @@ export const BUILT_IN_CASES: Readonly<Record<string, BuiltInCase>> = {
     description: "Baran and Wu's 33-bus feeder, with a tap changer, three capacitor banks and a generator added",
     // All start neutral, so that the load flow is the published one.
     config: {
-      limits: { vmin_pu: 0.95, vmax_pu: 1.05, buses: { 1: { vmin_pu: 1, vmax_pu: 1 } } },
+      limits: { vmin_pu: 0.95, vmax_pu: 1.05 },
       add: {
         taps: [{ branch: 1 }],
         capacitors: [

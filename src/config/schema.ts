@@ -1,8 +1,8 @@
 /** The configuration's one schema, put together from the files in `sections/`. */
 import Type, { type Static } from 'typebox';
-import type { Place } from '../errors.js';
 import { entry } from './keys.js';
 import { NETWORK_NAME_PATTERN } from './names.js';
+import type { Origins } from './places.js';
 import { busSection } from './sections/bus.js';
 import { clusterSection } from './sections/cluster.js';
 import { controlSection } from './sections/control.js';
@@ -48,11 +48,6 @@ export const processKeys = {
 };
 
 export const configSchema = entry('The configuration of one network.', { ...networkKeys, ...processKeys });
-
-interface Origins {
-  /** The file and line of each key that a file gave. Read it with `placeOf`. */
-  readonly places?: Readonly<Record<string, Place>>;
-}
 
 /** All that is configured for one network, with defaults filled in. Plain data, which can cross to a worker thread. */
 export type Config = Static<typeof configSchema> & Origins;

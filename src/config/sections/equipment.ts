@@ -16,6 +16,13 @@ const device = entry("One device's settings.", {
   max: number("The highest setting, in the point's unit."),
   initial: number('The setting before any is measured.'),
   step_percent: number('For a tap: how much one step raises the voltage.', { exclusiveMinimum: 0, maximum: 10 }),
+  steps: Type.Optional(
+    Type.Integer({
+      minimum: 1,
+      maximum: 1000,
+      description: 'For a capacitor or reactor: how many equal steps it has.',
+    }),
+  ),
   step_mvar: number('For a capacitor or reactor: the size of one step at 1 pu.', { exclusiveMinimum: 0 }),
   gang: Type.Optional(
     Type.Unsafe<string | false>({
@@ -28,8 +35,8 @@ const device = entry("One device's settings.", {
 const tap = entry('A tap changer at the from end of a branch of a balanced model.', {
   branch: Type.Integer({ minimum: 1, description: 'The row of the branch table.' }),
   step_percent: number('How much one step raises the voltage. Default: 0.625.', { exclusiveMinimum: 0, maximum: 10 }),
-  min: number('The lowest position. Default: -16.'),
-  max: number('The highest position. Default: 16.'),
+  min: Type.Optional(Type.Integer({ description: 'The lowest position. Default: -16.' })),
+  max: Type.Optional(Type.Integer({ description: 'The highest position. Default: 16.' })),
 });
 
 const bank = entry('A switched bank, connected to ground.', {
