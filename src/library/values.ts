@@ -34,7 +34,7 @@ export class PresentNetwork {
   resolve(values: Values, place?: Place): Assignment[] {
     const assignments = Object.entries(values).map(([name, given]): Assignment => {
       const resolved = this.points.resolve(name);
-      if (!resolved) throw new InputError(`the model has no point "${name}"; vvo check --points lists them`, place);
+      if (!resolved) throw new InputError(`the model has no point "${name}"; vvo check lists them`, place);
       const { point, scale } = resolved;
       const problem = valueProblem(this.network, point, given);
       if (problem) throw new InputError(`"${name}" must be ${problem}, not ${given}`, place);

@@ -155,7 +155,8 @@ class Interpreter {
     return cells;
   }
 
-  #itemIndex({ items }: Cells, subscripts: readonly Expression[], most: number): number {
+  #itemIndex({ items, columns = 1 }: Cells, subscripts: readonly Expression[], most: number): number {
+    if (columns > 1) throw new MatlabError('a cell array of several columns cannot be indexed');
     const [row, column = 1, ...more] = this.#subscripts(subscripts, items.length, 1).map(toNumber);
     if (Number.isInteger(row) && row >= 1 && row <= most && column === 1 && more.length === 0) return row - 1;
     throw new MatlabError(`this cell array takes one subscript, from 1 to ${most}`);

@@ -30,7 +30,11 @@ function assemble(table: Table, computed: ReadonlyMap<number, Value>, context: T
   const { numbers, rowEnds } = table;
   const values = [...computed.values()];
   const cell = (at: number): Value => computed.get(at) ?? scalar(numbers[at]);
-  if (table.kind === '{}') return { kind: 'cells', items: numbers.map((_, at) => copyOf(cell(at), context.budget)) };
+  if (table.kind === '{}') {
+    const items = numbers.map((_, at) => copyOf(cell(at), context.budget));
+    const isTable = rowEnds.length > 1 && rowEnds.every((end, row) => end === (row + 1) * rowEnds[0]);
+    return { kind: 'cells', items, columns: isTable ? rowEnds[0] : undefined };
+  }
   if (numbers.length > 0 && values.length === numbers.length && values.every((value) => typeof value === 'string')) {
     context.budget.spend(values.reduce((length, text) => length + text.length + 1, 0));
     return rowEnds.length === 1 ? values.join('') : { kind: 'cells', items: values };

@@ -20,6 +20,8 @@ export interface Matrix {
 export interface Cells {
   readonly kind: 'cells';
   readonly items: Value[];
+  /** The width of the table that it was written as, row by row. */
+  readonly columns?: number;
 }
 
 export interface Struct {
@@ -106,7 +108,7 @@ export function copyOf(value: Value, budget: Budget, depth: number = 0): Value {
   budget.spend(100);
   if (typeof value === 'string') return value;
   const copy = (inner: Value): Value => copyOf(inner, budget, depth + 1);
-  if (value.kind === 'cells') return { kind: 'cells', items: value.items.map(copy) };
+  if (value.kind === 'cells') return { ...value, items: value.items.map(copy) };
   if (value.kind === 'struct') {
     return { kind: 'struct', fields: new Map([...value.fields].map(([name, field]) => [name, copy(field)])) };
   }

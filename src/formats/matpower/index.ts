@@ -3,10 +3,10 @@ import { parse } from 'node:path';
 import { describePlace } from '../../errors.js';
 import { type Device, type Element, GROUND, type Network, type Node, type VoltageLimit } from '../../network/model.js';
 import { CONSTANT_POWER } from '../../network/voltage-response.js';
-import { type BusLookup, readBranches } from './branches.js';
+import { readBranches } from './branches.js';
 import { type MatpowerCase, parseCase } from './case.js';
-import { BUS } from './columns.js';
 import { readGenerators } from './generators.js';
+import { checkedBuses } from './structure.js';
 import { deadBuses, unmodelledData } from './warnings.js';
 
 /** A file's shunt is taken as this many equal steps, all in. */
@@ -16,7 +16,7 @@ const SHUNT_STEPS = 4;
 export function readMatpower(text: string, file: string): Network {
   const data = parseCase(text, file);
   const { bus, baseMva } = data;
-  const lookup = busLookup(data);
+  const lookup = checkedBuses(data);
   const warnings = unmodelledData(data);
   const devices: Device[] = [];
   const { units, ports, regulatedNodes } = readGenerators(data, lookup, devices, warnings);
@@ -43,24 +43,6 @@ export function readMatpower(text: string, file: string): Network {
     voltageLimits: voltageLimits(data, names, warnings),
     localControls: [],
     warnings,
-  };
-}
-
-function busLookup({ bus }: MatpowerCase): BusLookup {
-  const rowOf = new Map<number, number>();
-  for (let row = 0; row < bus.rows; row++) {
-    const number = bus.finite(row, 'BUS_I');
-    const type = bus.finite(row, 'BUS_TYPE');
-    const earlier = rowOf.get(number);
-    if (!Number.isSafeInteger(number) || number < 0) bus.refuse(row, `has ${number}, which is no bus number`);
-    if (earlier !== undefined) bus.refuse(row, `repeats bus ${number}, of row ${earlier + 1}`);
-    if (![1, 2, 3, 4].includes(type)) bus.refuse(row, `has the type ${type}; it must be 1 (PQ), 2 (PV), 3 or 4`);
-    rowOf.set(number, row);
-  }
-  return {
-    indexOf: (number, table, row) =>
-      rowOf.get(number) ?? table.refuse(row, `names bus ${number}, which is not in the bus table`),
-    isIsolated: (row) => bus.raw(row, 'BUS_TYPE') === BUS.NONE,
   };
 }
 

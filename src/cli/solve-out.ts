@@ -1,0 +1,25 @@
+/** `vvo solve --out`: the setpoints, in the model's own format. */
+import { statSync } from 'node:fs';
+import { extname, parse } from 'node:path';
+import type { LoadedModel } from '../config/load-model.js';
+import { modelSource } from '../config/source.js';
+import { InputError } from '../errors.js';
+import { parseCase } from '../formats/matpower/case.js';
+import { writeMatpower } from '../formats/matpower/write.js';
+import { readText } from '../formats/text.js';
+import type { OperatingPoint } from '../network/operating-point.js';
+import { writeWhole } from './files.js';
+
+/** Checks `file` at once, and returns what writes it. */
+export function solutionWriter({ network, config }: LoadedModel, file: string): (state: OperatingPoint) => void {
+  const { path, format } = modelSource(config.model);
+  const extension = format === 'matpower' ? '.m' : '.dss';
+  if (extname(file).toLowerCase() !== extension) {
+    throw new InputError(`--out writes the model's own format, so its name must end in ${extension}`, { file });
+  }
+  const [model, existing] = [path, file].map((name) => statSync(name, { throwIfNoEntry: false, bigint: true }));
+  if (existing && existing.ino === model?.ino && existing.dev === model.dev) {
+    throw new InputError('is the model itself; give --out another name', { file });
+  }
+  return (state) => writeWhole(file, writeMatpower(parseCase(readText(path), path), network, state, parse(file).name));
+}
