@@ -7,7 +7,10 @@ import { withExamples } from './flags.js';
 import { EXIT, printable } from './output.js';
 
 /** In the order of `vvo --help`. Each file exports `register(program)`, and loads its heavy modules in its action. */
-const COMMANDS: Promise<{ register(program: Command): void }>[] = [import('./commands/powerflow.js')];
+const COMMANDS: Promise<{ register(program: Command): void }>[] = [
+  import('./commands/powerflow.js'),
+  import('./commands/init.js'),
+];
 
 const program = new Command('vvo')
   .description('Real-time Volt/VAR optimisation: measurements in; tap, capacitor and voltage setpoints out.')
