@@ -10,6 +10,7 @@ import { EXIT, printable } from './output.js';
 const COMMANDS: Promise<{ register(program: Command): void }>[] = [
   import('./commands/powerflow.js'),
   import('./commands/init.js'),
+  import('./commands/check.js'),
 ];
 
 const program = new Command('vvo')

@@ -3,12 +3,12 @@ import { pathToFileURL } from 'node:url';
 import { deviceName } from '../config/apply/devices.js';
 import type { LoadedModel } from '../config/load-model.js';
 import { CONFIG_VERSION } from '../config/names.js';
-import type { Device, Network } from '../network/model.js';
+import { type Device, isStepped, type Network } from '../network/model.js';
 import { packagePath } from '../package-path.js';
-import { contentsOf, figure, rangeText } from './network-text.js';
+import { contentsOf, figure } from './network-text.js';
 import { printable } from './output.js';
 
-/** `modelPath` is the model as the file is to name it. Lines that start with "# " and a key are examples to enable. */
+/** `modelPath` is the model as the file is to name it. */
 export function starterConfig({ network, config }: LoadedModel, modelPath: string): string {
   const load = network.units.find(({ kind, ports }) => kind === 'load' && network.ports[ports[0]]?.p > 0);
   const bus = scalar(network.buses[network.nodes[network.ports[load?.ports[0] ?? -1]?.from ?? 0]?.bus ?? 0].name);
@@ -40,7 +40,7 @@ limits:
 #   buses:
 #     ${bus}: { vmin_pu: 0.97 }
 
-## "controlled: false" leaves a device alone. min and max replace its range, and "gang: false" parts parallel taps.
+## The devices, as they are now. "controlled: false" leaves one alone, and "gang: false" parts parallel taps.
 ${hasOwnLoadModels ? '' : '## A MATPOWER file does not describe its switching: check step_percent for taps, and steps for capacitors.\n'}devices:
 ${network.devices.map(deviceLine).join('')}
 ## How loads follow their voltage, as shares of constant impedance, current and power.
@@ -75,14 +75,14 @@ function bandText({ voltageLimits, kind }: Network): string {
     : `Unless you set them, the limits at the ${where} are ${listed} pu.`;
 }
 
+/** As an example only, since a line in force would override a pattern such as "tap/*" that the user adds. */
 function deviceLine(device: Device): string {
-  const quantity = device.point.slice(deviceName(device).length + 1);
-  const range = rangeText(device);
-  const together = device.gang && `ganged as ${device.gang.id}`;
-  const note = [`${quantity} ${figure(device.initial)}`, range && `range ${range}`, together]
-    .filter(Boolean)
-    .join(', ');
-  return `  ${scalar(deviceName(device))}: { controlled: ${device.controlled} } ## ${printable(note).replace(/\s/g, ' ')}\n`;
+  const { point, controlled, initial, gang } = device;
+  const [min, max] = isStepped(device) ? [Math.ceil(device.min), Math.floor(device.max)] : [device.min, device.max];
+  const bounds = Object.entries({ min, max }).filter(([, bound]) => Number.isFinite(bound));
+  const keys = [`controlled: ${controlled}`, ...bounds.map(([key, bound]) => `${key}: ${figure(bound)}`)];
+  const note = `${point.split('/').at(-1)} is ${figure(initial)}${gang ? `, ganged as ${gang.id}` : ''}`;
+  return `#   ${scalar(deviceName(device))}: { ${keys.join(', ')} } ## ${printable(note).replace(/\s/g, ' ')}\n`;
 }
 
 /** Quoted, unless YAML is sure to read it as this text. */

@@ -1,6 +1,7 @@
 /** From a MODEL argument and flags to a network. Only what that model needs is loaded, to keep the start quick. */
 import { readText } from '../formats/text.js';
 import type { Network } from '../network/model.js';
+import { Problems } from '../problems.js';
 import { configure } from './apply/configure.js';
 import { layered } from './layers.js';
 import { placeOf } from './places.js';
@@ -20,12 +21,18 @@ export async function loadModel(model: string, overrides: ConfigOverrides = {}):
   return { network: await buildNetwork(config), config };
 }
 
-/** Reads the model, and gives it the configuration's name, equipment and limits. */
-export async function buildNetwork(config: ModelConfig): Promise<Network> {
+/**
+ * Reads the model, and gives it the configuration's name, equipment and limits. Entries that do not fit the model
+ * are refused all at once, or else, given `gathered`, are added to that and left out.
+ */
+export async function buildNetwork(config: ModelConfig, gathered?: Problems): Promise<Network> {
+  const problems = gathered ?? new Problems();
   const source = modelSource(config.model, placeOf(config, 'model'));
   const { add, devices, loads } = (source.builtIn?.config ?? {}) as Partial<ModelConfig>;
-  const model = configure(await readModel(source), { add, devices, loads });
-  return { ...configure(model, config), name: config.name };
+  const model = configure(await readModel(source), { add, devices, loads }, problems);
+  const network = { ...configure(model, config, problems), name: config.name };
+  if (!gathered) problems.throwIfAny();
+  return network;
 }
 
 async function readModel({ path }: ModelSource): Promise<Network> {

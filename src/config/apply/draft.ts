@@ -1,5 +1,5 @@
 import type { Network } from '../../network/model.js';
-import { Problems } from '../../problems.js';
+import type { Problems } from '../../problems.js';
 import { namedEntries, noSuch } from '../named-entries.js';
 import { type KeyPath, keyError } from '../places.js';
 import type { ModelConfig } from '../schema.js';
@@ -15,11 +15,11 @@ export type Refuse = (problem: string, key?: string) => never;
 /** A copy of a network that a configuration is changing, with the problems met so far. */
 export class Draft {
   readonly network: Omit<Network, List> & { [Key in List]: Network[Key][number][] };
-  readonly problems = new Problems();
 
   constructor(
     network: Network,
     readonly changes: Changes,
+    readonly problems: Problems,
   ) {
     this.network = Object.assign({}, network, ...LISTS.map((list) => ({ [list]: [...network[list]] })));
   }

@@ -1,0 +1,32 @@
+/** All that `vvo check` can tell without a bus. */
+import { linkOptionsOf } from '../bus/configured-link.js';
+import { salvageConfigs } from '../config/load-config.js';
+import { buildNetwork, type LoadedModel } from '../config/load-model.js';
+import { optimiserOptions } from '../config/optimiser-options.js';
+import type { Config } from '../config/schema.js';
+import type { Network } from '../network/model.js';
+import { Problems } from '../problems.js';
+
+export interface CheckedNetwork extends LoadedModel {
+  readonly config: Config;
+}
+
+/** What the other commands would refuse at their start. None of these connects to anything. */
+const CONFIG_CHECKS: readonly ((config: Config) => unknown)[] = [optimiserOptions];
+
+const NETWORK_CHECKS: readonly ((config: Config, network: Network) => unknown)[] = [linkOptionsOf];
+
+/** Reads every network of MODEL, and throws one `InputError` with all that is wrong. */
+export async function checkedNetworks(model: string, name: string | undefined): Promise<CheckedNetwork[]> {
+  const problems = new Problems();
+  const checked: CheckedNetwork[] = [];
+  for (const config of problems.attempt(() => salvageConfigs(model, { name }, problems)) ?? []) {
+    for (const check of CONFIG_CHECKS) problems.attempt(() => check(config));
+    const network = await buildNetwork(config, problems).catch((error) => problems.add(error));
+    if (!network) continue;
+    for (const check of NETWORK_CHECKS) problems.attempt(() => check(config, network));
+    checked.push({ config, network });
+  }
+  problems.throwIfAny();
+  return checked;
+}
