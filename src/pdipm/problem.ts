@@ -42,8 +42,9 @@ export interface Problem extends Derivatives {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly penalty: Float64Array;
-  /** The factor that makes each equality's residual of order 1. */
+  /** The factors that make each equality's residual, and each entry of the Lagrangian's gradient, of order 1. */
   readonly equalityScale: Float64Array;
+  readonly gradientScale: Float64Array;
 
   readonly gradient: Float64Array;
   readonly equalities: Float64Array;

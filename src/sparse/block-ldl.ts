@@ -1,7 +1,5 @@
+import { invertSymmetric, SINGULAR } from './block-inverse.js';
 import type { Pattern } from './pattern.js';
-
-/** What `factor` returns for a singular or non-finite pivot. */
-export const SINGULAR = -1;
 
 /**
  * LDLᵀ of a sparse symmetric indefinite matrix of 4×4 blocks, in the pattern's order and in place. D's blocks are
@@ -146,55 +144,4 @@ function subtractProduct(m: Float64Array, t: number, l: Float64Array, b: number)
     m[t + column + 8] -= l[8] * b0 + l[9] * b1 + l[10] * b2 + l[11] * b3;
     m[t + column + 12] -= l[12] * b0 + l[13] * b1 + l[14] * b2 + l[15] * b3;
   }
-}
-
-/**
- * Inverts a symmetric block by its 2×2 minors, which needs no choice of pivot. Returns its number of negative
- * eigenvalues: by Jacobi's rule, the changes of sign along its leading principal minors.
- */
-function invertSymmetric(m: Float64Array, at: number): number {
-  const a00 = m[at];
-  const a10 = m[at + 4];
-  const a11 = m[at + 5];
-  const a20 = m[at + 8];
-  const a21 = m[at + 9];
-  const a22 = m[at + 10];
-  const a30 = m[at + 12];
-  const a31 = m[at + 13];
-  const a32 = m[at + 14];
-  const a33 = m[at + 15];
-  // Minors of the top two rows (t) and the bottom two (b), by their columns.
-  const t01 = a00 * a11 - a10 * a10;
-  const t02 = a00 * a21 - a10 * a20;
-  const t03 = a00 * a31 - a10 * a30;
-  const t12 = a10 * a21 - a11 * a20;
-  const t13 = a10 * a31 - a11 * a30;
-  const t23 = a20 * a31 - a21 * a30;
-  const b02 = a20 * a32 - a30 * a22;
-  const b03 = a20 * a33 - a30 * a32;
-  const b12 = a21 * a32 - a31 * a22;
-  const b13 = a21 * a33 - a31 * a32;
-  const b23 = a22 * a33 - a32 * a32;
-  const determinant = t01 * b23 - t02 * b13 + t03 * b12 + t12 * b03 - t13 * b02 + t23 * t23;
-  const scale = 1 / determinant;
-  if (scale === 0 || !Number.isFinite(scale)) return SINGULAR;
-  const leading3 = a20 * t12 - a21 * t02 + a22 * t01;
-  m[at] = (a11 * b23 - a21 * b13 + a31 * b12) * scale;
-  m[at + 5] = (a00 * b23 - a20 * b03 + a30 * b02) * scale;
-  m[at + 10] = (a30 * t13 - a31 * t03 + a33 * t01) * scale;
-  m[at + 15] = leading3 * scale;
-  m[at + 1] = m[at + 4] = (a20 * b13 - a10 * b23 - a30 * b12) * scale;
-  m[at + 2] = m[at + 8] = (a31 * t23 - a32 * t13 + a33 * t12) * scale;
-  m[at + 3] = m[at + 12] = (a22 * t13 - a21 * t23 - a32 * t12) * scale;
-  m[at + 6] = m[at + 9] = (a32 * t03 - a30 * t23 - a33 * t02) * scale;
-  m[at + 7] = m[at + 13] = (a20 * t23 - a22 * t03 + a32 * t02) * scale;
-  m[at + 11] = m[at + 14] = (a21 * t03 - a20 * t13 - a32 * t01) * scale;
-  return signChanges(a00, t01, leading3, determinant);
-}
-
-/** Changes of sign along 1, d₁ … d₄. A zero minor always lies between opposite signs, or in a run with two changes. */
-function signChanges(d1: number, d2: number, d3: number, d4: number): number {
-  if (d4 < 0) return +(d1 < 0) + +(d1 < 0 !== d2 < 0) + +(d2 < 0 !== d3 < 0) + +(d3 >= 0);
-  if (d2 > 0 && d1 > 0 && d3 > 0) return 0;
-  return d2 > 0 && d1 < 0 && d3 < 0 ? 4 : 2;
 }

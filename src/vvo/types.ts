@@ -51,6 +51,8 @@ export interface SolveRequest {
   readonly voltageErrorsPu?: Float64Array;
   /** Narrows every voltage band by this much at both ends, as far as the band allows. */
   readonly voltageMarginPu?: number;
+  /** Limits to be kept before all others, each at the value given and with no margin. */
+  readonly firmLimits?: readonly FirmLimit[];
   /** The network as it is now. It tells which generators stand at a reactive limit, away from their setpoints. */
   readonly present?: OperatingPoint;
   /** Asked at each iteration; true ends the solve as `failed`. */
@@ -64,10 +66,14 @@ export interface Violation {
   readonly limit: number;
 }
 
-export interface BindingLimit {
+/** One end of a limit, under the name that a violation of it would have. */
+export interface FirmLimit {
   readonly point: string;
   readonly side: 'min' | 'max';
   readonly limit: number;
+}
+
+export interface BindingLimit extends FirmLimit {
   /** What the objective would fall by for each unit, of the point's own, that the limit is eased. */
   readonly savingPerUnit: number;
 }

@@ -76,11 +76,11 @@ export class Equations {
     this.admittance.applyDrives();
   }
 
-  /** Fills `mismatch` and `jacobian`. `voltages` may be the head of a longer vector. */
-  evaluate(voltages: Float64Array): void {
+  /** Fills `mismatch` and `jacobian`. Both arguments may be the heads of longer arrays. */
+  evaluate(voltages: Float64Array, jacobian: Float64Array = this.jacobian): void {
     this.admittance.multiply(voltages, this.mismatch);
-    this.admittance.toBlocks(this.jacobian);
-    this.ports.addCurrents(voltages, this.mismatch, this.jacobian);
+    this.admittance.toBlocks(jacobian);
+    this.ports.addCurrents(voltages, this.mismatch, jacobian);
   }
 
   /** The mismatch that rounding alone leaves at a node, going by the last Jacobian. */

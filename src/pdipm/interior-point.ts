@@ -1,0 +1,107 @@
+import { Inequalities, T } from './inequalities.js';
+import type { Iterate } from './iterate.js';
+import { NewtonStep } from './newton-step.js';
+import type { Problem } from './problem.js';
+
+export interface Progress {
+  readonly iteration: number;
+  readonly mu: number;
+  readonly primalResidual: number;
+  readonly dualResidual: number;
+}
+
+export interface RunOptions {
+  readonly warm: boolean;
+  readonly maxIterations: number;
+  readonly cautious?: boolean;
+  readonly onIteration?: (progress: Progress) => void;
+  readonly isOverdue?: () => boolean;
+}
+
+export type Outcome = 'converged' | 'stalled' | 'overdue';
+
+const GAP_TOLERANCE = T.gap ?? 1e-5;
+const PRIMAL_TOLERANCE = T.primal ?? 1e-6;
+const DUAL_TOLERANCE = T.dual ?? 1e-5;
+const LEAST_OBJECTIVE = 0.01;
+
+export class InteriorPoint {
+  iterations = 0;
+  objective = 0;
+  readonly #problem: Problem;
+  readonly #sides: Inequalities;
+  readonly #step: NewtonStep;
+
+  constructor(problem: Problem) {
+    this.#problem = problem;
+    this.#sides = new Inequalities(problem);
+    this.#step = new NewtonStep(problem, this.#sides);
+  }
+
+  get penaltyCost(): number {
+    return this.#sides.penaltyCost;
+  }
+
+  run(iterate: Iterate, options: RunOptions): Outcome {
+    const sides = this.#sides;
+    const step = this.#step;
+    const problem = this.#problem;
+    if (!options.warm) iterate.clearDuals();
+    sides.load(iterate);
+    step.correction = 0;
+    this.objective = problem.evaluate(iterate.x);
+    const pairs = Math.max(1, 2 * sides.count);
+    if (options.warm) {
+      sides.startWarm((0.3 * GAP_TOLERANCE * Math.max(LEAST_OBJECTIVE, Math.abs(this.objective))) / pairs);
+    } else sides.startCold((T.mu0 ?? 1) / pairs);
+    for (this.iterations = 0; ; this.iterations++) {
+      step.measure(iterate);
+      const size = Math.max(LEAST_OBJECTIVE, Math.abs(this.objective)) + 0.01 * sides.penaltyCost;
+      const primal = Math.max(step.equalityResidual, sides.residual);
+      const dual = step.dualResidual / Math.max(size, 0.01 * sides.largestMultiplier);
+      const mu = sides.gap / pairs;
+      options.onIteration?.({ iteration: this.iterations, mu, primalResidual: primal, dualResidual: dual });
+      if (sides.gap <= GAP_TOLERANCE * size && primal <= PRIMAL_TOLERANCE && dual <= DUAL_TOLERANCE) {
+        sides.store(iterate);
+        return 'converged';
+      }
+      if (options.isOverdue?.()) return 'overdue';
+      if (this.iterations >= options.maxIterations || Number.isNaN(primal + dual + mu)) return 'stalled';
+      if (!step.factor(iterate, 0)) return 'stalled';
+      const leastMu = (0.4 * GAP_TOLERANCE * size) / pairs;
+      step.solve(0, 0);
+      const ap = Math.min(1, sides.primalReach);
+      const ad = Math.min(1, sides.dualReach);
+      const ratio = sides.count ? sides.gapAfter(ap, ad) / sides.gap : 0;
+      const target = Math.max(leastMu, mu * Math.min(1, ratio) ** (T.pow ?? 3));
+      step.solve(target, T.so === 1 ? ap * ad : T.so === 2 ? Math.min(ap, ad) : 1);
+      const tau = T.tau ?? 0.995;
+      const move = step.longestMove();
+      const primalStep = Math.min(1, tau * sides.primalReach, (T.cap ?? 0.3) / move);
+      const dualStep = Math.min(1, tau * sides.dualReach);
+      if (T.log)
+        console.log(
+          this.iterations,
+          ...[
+            this.objective,
+            sides.penaltyCost,
+            sides.gap,
+            step.equalityResidual,
+            sides.residual,
+            dual,
+            ap,
+            ad,
+            target * pairs,
+            primalStep,
+            dualStep,
+            move,
+            step.correction,
+          ].map(
+            (v, k) => 'f pen gap eq side dual ap ad tgt P D move corr'.split(' ')[k] + '=' + v.toPrecision(k ? 2 : 7),
+          ),
+        );
+      step.take(iterate, primalStep, dualStep);
+      this.objective = problem.evaluate(iterate.x);
+    }
+  }
+}

@@ -1,0 +1,126 @@
+import { type Inequalities, T } from './inequalities.js';
+import type { Iterate } from './iterate.js';
+import { KktSystem } from './kkt.js';
+import type { Problem } from './problem.js';
+
+/** Always on the primal diagonal, so that a variable with no bound and no curvature still has a pivot. */
+const LEAST_DELTA = T.delta ?? 1e-9;
+const FIRST_CORRECTION = T.firstCorr ?? 1e-5;
+const CORRECTION_GROWTH = 8;
+const LARGEST_DELTA = 1e12;
+
+/** The residuals of the optimality conditions at an iterate, and Newton's directions from there. */
+export class NewtonStep {
+  readonly dx: Float64Array;
+  readonly dy: Float64Array;
+  /** The largest scaled residual of the equalities, and of ∇L = 0, as last measured. */
+  equalityResidual = 0;
+  dualResidual = 0;
+  /** What the last factorisation added to the primal diagonal to make its inertia right. */
+  correction = 0;
+
+  readonly #problem: Problem;
+  readonly #sides: Inequalities;
+  readonly #kkt: KktSystem;
+  readonly #lagrangianGradient: Float64Array;
+  readonly #rowWeights: Float64Array;
+  readonly #byRow: Float64Array;
+
+  constructor(problem: Problem, sides: Inequalities) {
+    const { structure } = problem;
+    this.#problem = problem;
+    this.#sides = sides;
+    this.#kkt = new KktSystem(structure);
+    this.dx = new Float64Array(structure.variables);
+    this.dy = new Float64Array(2 * structure.blocks);
+    this.#lagrangianGradient = new Float64Array(structure.variables);
+    this.#rowWeights = new Float64Array(problem.rows.length);
+    this.#byRow = new Float64Array(problem.rows.length);
+  }
+
+  /** The problem must have been evaluated at the iterate. */
+  measure({ y, rowMultipliers }: Iterate): void {
+    const problem = this.#problem;
+    const { row, column } = problem.structure.equalityJacobian;
+    const { equalityJacobian, fixed } = problem;
+    const gradient = this.#lagrangianGradient;
+    this.#sides.measure(rowMultipliers, this.#rowWeights);
+    gradient.set(problem.gradient);
+    for (let k = 0; k < row.length; k++) gradient[column[k]] += equalityJacobian[k] * y[row[k]];
+    this.#addRowTerms(gradient, rowMultipliers);
+    for (let j = y.length; j < gradient.length; j++) if (fixed[j]) gradient[j] = 0;
+    this.equalityResidual = largestScaled(problem.equalities, problem.equalityScale);
+    this.dualResidual = largestScaled(gradient, problem.gradientScale);
+  }
+
+  /** Factors the Newton system, convex enough that its direction leads to a minimum. False if that cannot be done. */
+  factor({ y, rowMultipliers }: Iterate, leastCorrection: number): boolean {
+    const problem = this.#problem;
+    problem.evaluateHessian(y, rowMultipliers);
+    const resumed = Math.max(FIRST_CORRECTION, this.correction / 3);
+    let correction = leastCorrection;
+    while (!this.#kkt.factor(problem, this.#rowWeights, LEAST_DELTA + correction)) {
+      correction = Math.max(resumed, CORRECTION_GROWTH * correction);
+      if (correction > LARGEST_DELTA) return false;
+    }
+    this.correction = correction;
+    return true;
+  }
+
+  /** Finds the direction that aims the products at μ; see `Inequalities.aim`. */
+  solve(mu: number, secondOrder: number): void {
+    const { dx, dy } = this;
+    const { equalities, rowJacobian, structure } = this.#problem;
+    const { start, column } = structure.rowJacobian;
+    const byRow = this.#byRow;
+    this.#sides.aim(mu, secondOrder, byRow);
+    dx.set(this.#lagrangianGradient);
+    this.#addRowTerms(dx, byRow);
+    for (let j = 0; j < dx.length; j++) dx[j] = -dx[j];
+    for (let i = 0; i < dy.length; i++) dy[i] = -equalities[i];
+    this.#kkt.solve(dx, dy);
+    for (let row = 0; row < byRow.length; row++) {
+      let change = 0;
+      for (let k = start[row]; k < start[row + 1]; k++) change += rowJacobian[k] * dx[column[k]];
+      byRow[row] = change;
+    }
+    this.#sides.follow(byRow);
+  }
+
+  /** The largest change of a block's variable in the last direction. */
+  longestMove(): number {
+    const { dx, dy } = this;
+    let longest = 0;
+    for (let j = 0; j < dy.length; j++) if (!(Math.abs(dx[j]) <= longest)) longest = Math.abs(dx[j]);
+    return longest;
+  }
+
+  take({ x, y }: Iterate, primal: number, dual: number): void {
+    const { dx, dy } = this;
+    for (let j = 0; j < x.length; j++) x[j] += primal * dx[j];
+    for (let i = 0; i < y.length; i++) y[i] += dual * dy[i];
+    this.#sides.step(primal, dual);
+  }
+
+  /** out ← out + Cᵀ·terms */
+  #addRowTerms(out: Float64Array, terms: Float64Array): void {
+    const { rowJacobian, structure } = this.#problem;
+    const { start, column } = structure.rowJacobian;
+    for (let row = 0; row < terms.length; row++) {
+      const term = terms[row];
+      if (term !== 0) for (let k = start[row]; k < start[row + 1]; k++) out[column[k]] += rowJacobian[k] * term;
+    }
+  }
+}
+
+/** NaN if any value is. */
+function largestScaled(values: Float64Array, scale: Float64Array): number {
+  let largest = 0;
+  let sum = 0;
+  for (let k = 0; k < values.length; k++) {
+    const size = Math.abs(values[k] * scale[k]);
+    if (size > largest) largest = size;
+    sum += size;
+  }
+  return sum < Infinity ? largest : Number.NaN;
+}

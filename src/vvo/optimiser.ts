@@ -1,0 +1,114 @@
+import type { Conditions } from '../network/conditions.js';
+import { SLACK } from '../network/equations/topology.js';
+import type { Network } from '../network/model.js';
+import { Iterate } from '../pdipm/iterate.js';
+import { bindingLimits } from './binding.js';
+import { Formulation } from './formulation.js';
+import { findViolations } from './limits.js';
+import { Relaxation, SolveFailure } from './relaxation.js';
+import { Stepping } from './stepping.js';
+import type { OptimiserOptions, Optimum, SolveRequest, SolveResult } from './types.js';
+import type { Windows } from './windows.js';
+
+/** The Volt/VAR optimum of one network. It is analysed once, and each solve starts from the last. */
+export class Optimiser {
+  readonly #network: Network;
+  readonly #options: OptimiserOptions;
+  readonly #formulation: Formulation;
+  readonly #relaxation: Relaxation;
+  readonly #stepping: Stepping;
+  /** The last solution with fractional steps, and the nodes that were live in it. */
+  readonly #relaxed: Iterate;
+  readonly #live: Uint8Array;
+  #isWarm = false;
+
+  constructor(network: Network, options: OptimiserOptions = {}) {
+    this.#network = network;
+    this.#options = options;
+    this.#formulation = new Formulation(network, options);
+    this.#relaxation = new Relaxation(this.#formulation);
+    this.#stepping = new Stepping(this.#formulation, this.#relaxation);
+    this.#relaxed = new Iterate(this.#formulation.problem.structure);
+    this.#live = new Uint8Array(network.nodes.length);
+  }
+
+  solve(conditions: Conditions, request: SolveRequest = {}): SolveResult {
+    const relaxation = this.#relaxation;
+    relaxation.begin(request);
+    try {
+      this.#load(conditions, request);
+      return this.#stepping.isNeeded() ? this.#solveFree(request) : this.#solveHeld(request);
+    } catch (error) {
+      this.#forget();
+      if (!(error instanceof SolveFailure)) throw error;
+      const { iterations, fellBack, trace } = relaxation;
+      return { status: 'failed', cause: error.message, iterations, warmStart: false, fellBack, trace };
+    }
+  }
+
+  #load(conditions: Conditions, request: SolveRequest): void {
+    const { topology } = this.#formulation.problem.equations;
+    if (request.cold) this.#forget();
+    if (this.#formulation.load(conditions, request)) {
+      // A node that has come alive has no voltage to start from.
+      if (topology.live.some((isLive, node) => isLive > this.#live[node])) this.#forget();
+      this.#live.set(topology.live);
+    }
+    if (!topology.role.includes(SLACK)) throw new SolveFailure('no source or slack generator is in service');
+  }
+
+  #forget(): void {
+    this.#isWarm = this.#stepping.isWarm = false;
+  }
+
+  #solveFree(request: SolveRequest): Optimum {
+    const { windows } = this.#formulation;
+    const stepping = this.#stepping;
+    const warmStart = this.#relaxation.solveFirst(windows, this.#relaxed, this.#isWarm);
+    const continuousObjective = this.#relaxation.objective;
+    this.#isWarm = true;
+    stepping.isWarm &&= warmStart;
+    if (request.continuous) return this.#optimum(this.#relaxed, windows, request, warmStart, continuousObjective);
+    stepping.round(this.#relaxed);
+    return this.#optimum(stepping.iterate, stepping.answer, request, warmStart, continuousObjective);
+  }
+
+  /** With every stepped control held, the last stepped answer is the nearer start. */
+  #solveHeld(request: SolveRequest): Optimum {
+    const { windows } = this.#formulation;
+    const stepping = this.#stepping;
+    const warmStart = this.#relaxation.solveFirst(windows, stepping.iterate, stepping.isWarm);
+    stepping.adopt(windows);
+    this.#isWarm &&= warmStart;
+    return this.#optimum(stepping.iterate, windows, request, warmStart, this.#relaxation.objective);
+  }
+
+  /** Describes the solution that the relaxation has just found. */
+  #optimum(
+    iterate: Iterate,
+    windows: Windows,
+    request: SolveRequest,
+    warmStart: boolean,
+    continuousObjective: number,
+  ): Optimum {
+    const formulation = this.#formulation;
+    const { objective, iterations, fellBack, trace } = this.#relaxation;
+    const state = formulation.operatingPoint(iterate.x, windows);
+    const violations = formulation.bounds.mayBeViolated(request)
+      ? findViolations(this.#network, state, this.#options, request.voltageErrorsPu)
+      : [];
+    return {
+      status: violations.length > 0 ? 'infeasible' : 'optimal',
+      state,
+      objective,
+      continuousObjective,
+      steppingGap: continuousObjective === 0 ? 0 : (objective - continuousObjective) / Math.abs(continuousObjective),
+      violations,
+      binding: bindingLimits(formulation, iterate),
+      iterations,
+      warmStart,
+      fellBack,
+      trace,
+    };
+  }
+}

@@ -1,0 +1,155 @@
+import type { Conditions } from '../network/conditions.js';
+import type { OperatingPoint } from '../network/operating-point.js';
+import { InteriorPoint, type Outcome, type Progress } from '../pdipm/interior-point.js';
+import type { Iterate } from '../pdipm/iterate.js';
+import { LoadFlow } from '../powerflow/load-flow.js';
+import type { Formulation } from './formulation.js';
+import type { SolveRequest, TraceRow } from './types.js';
+import { clamp, type Windows } from './windows.js';
+
+const MAX_WARM_ITERATIONS = Number(process.env.MAXW ?? 40);
+const MAX_COLD_ITERATIONS = 150;
+/** The generator voltage to try when the present ones cannot carry the load. */
+const SUPPORTING_VOLTAGE_PU = 1.1;
+/** The objective's scale is chosen anew when it leaves the scaled objective outside these. */
+const SCALED_OBJECTIVE = { least: 0.01, most: 10 };
+
+/** Ends a solve that cannot go on. */
+export class SolveFailure extends Error {}
+
+/** Solves the problem with fractional settings inside given windows: warm where it can, and cold where it must. */
+export class Relaxation {
+  /** Since `begin`. */
+  iterations = 0;
+  fellBack = false;
+  trace: TraceRow[] = [];
+  readonly #formulation: Formulation;
+  readonly #solver: InteriorPoint;
+  readonly #loadFlow: LoadFlow;
+  #request: SolveRequest = {};
+
+  constructor(formulation: Formulation) {
+    this.#formulation = formulation;
+    this.#solver = new InteriorPoint(formulation.problem);
+    this.#loadFlow = new LoadFlow(formulation.problem.equations.network);
+  }
+
+  /** The last solution's objective, in its own unit. */
+  get objective(): number {
+    return this.#solver.objective / this.#formulation.problem.scale + this.#formulation.bounds.pullConstant;
+  }
+
+  /** What the solver minimised: the scaled objective with the costs of steps and violations. */
+  get merit(): number {
+    return this.#solver.objective + this.#solver.penaltyCost + this.#formulation.heldStepCost;
+  }
+
+  begin(request: SolveRequest): void {
+    this.#request = request;
+    this.iterations = 0;
+    this.fellBack = false;
+    this.trace = [];
+  }
+
+  /** The first solve of a cycle, which may choose the objective's scale. True if it started warm, and stayed so. */
+  solveFirst(windows: Windows, iterate: Iterate, warm: boolean): boolean {
+    if (warm && this.solveWarm(windows, iterate) && this.#isWellScaled()) return true;
+    this.fellBack = warm;
+    this.#startFromLoadFlow(windows, iterate);
+    this.#rescale(this.#formulation.problem.evaluate(iterate.x));
+    let isSolved = this.#runCold(windows, iterate);
+    if (isSolved && !this.#isWellScaled()) {
+      this.#rescale(this.#solver.objective);
+      isSolved = this.#runCold(windows, iterate);
+    }
+    if (!isSolved) throw new SolveFailure(`the optimiser did not converge in ${this.iterations} iterations`);
+    return false;
+  }
+
+  solveWarm(windows: Windows, iterate: Iterate): boolean {
+    this.#formulation.confine(windows, iterate.x);
+    return this.#run(iterate, true, MAX_WARM_ITERATIONS);
+  }
+
+  /** From the variables of a nearby solution, and none of its multipliers. */
+  solveCold(windows: Windows, iterate: Iterate): boolean {
+    return this.#runCold(windows, iterate);
+  }
+
+  #runCold(windows: Windows, iterate: Iterate): boolean {
+    this.#formulation.confine(windows, iterate.x);
+    return this.#run(iterate, false, MAX_COLD_ITERATIONS);
+  }
+
+  #run(iterate: Iterate, warm: boolean, maxIterations: number): boolean {
+    const { isOverdue, trace } = this.#request;
+    const onIteration = trace ? (progress: Progress) => this.#record(iterate, progress) : undefined;
+    const outcome: Outcome = this.#solver.run(iterate, { warm, maxIterations, isOverdue, onIteration });
+    this.iterations += this.#solver.iterations;
+    if (outcome === 'overdue') throw new SolveFailure('the solve was overdue');
+    return outcome === 'converged';
+  }
+
+  #startFromLoadFlow(windows: Windows, iterate: Iterate): void {
+    const formulation = this.#formulation;
+    formulation.confine(windows, iterate.x);
+    const conditions = formulation.conditionsWithin(windows);
+    formulation.writeVariables(this.#findLoadFlow(conditions), iterate.x);
+  }
+
+  #findLoadFlow(conditions: Conditions): OperatingPoint {
+    const { problem, bounds } = this.#formulation;
+    const asItIs = this.#loadFlow.solve(conditions, { cold: true, start: this.#request.present });
+    if (asItIs.converged) return asItIs.state;
+    problem.equations.network.regulatedNodes.forEach(({ devices }, regulated) => {
+      const highest = Math.sqrt(
+        2 * problem.upper[problem.voltageRows.first + problem.voltageRows.ofRegulated[regulated]],
+      );
+      const setpoint = clamp(Math.min(highest, SUPPORTING_VOLTAGE_PU), bounds.lowestSetpoint[regulated], highest);
+      for (const device of devices) conditions.settings[device] = setpoint;
+    });
+    const supported = this.#loadFlow.solve(conditions, { cold: true });
+    if (supported.converged) return supported.state;
+    throw new SolveFailure(supported.cause);
+  }
+
+  /** A network without losses still needs a scale. */
+  #sizeOf(scaledObjective: number): number {
+    const { scale, weights, equations } = this.#formulation.problem;
+    const typicalMw = equations.typicalPowerPu * equations.network.baseMva;
+    const power = weights.losses + weights.energy + weights.reactiveLosses;
+    const least = 1e-6 * power * typicalMw + 1e-4 * weights.voltage + 1e-3 * weights.effort;
+    return Math.max(Math.abs(scaledObjective) / scale, least);
+  }
+
+  #isWellScaled(): boolean {
+    const size = this.#sizeOf(this.#solver.objective) * this.#formulation.problem.scale;
+    return size >= SCALED_OBJECTIVE.least && size <= SCALED_OBJECTIVE.most;
+  }
+
+  #rescale(scaledObjective: number): void {
+    this.#formulation.problem.scale = 1 / this.#sizeOf(scaledObjective);
+  }
+
+  #record({ x }: Iterate, { iteration, mu, primalResidual, dualResidual }: Progress): void {
+    const { equations, layout } = this.#formulation.problem;
+    const { network, topology, ports, typicalPowerPu } = equations;
+    let slack = 0;
+    let reactive = 0;
+    network.regulatedNodes.forEach(({ units }, regulated) => {
+      reactive += x[layout.reactiveVariable(regulated)] * typicalPowerPu;
+      if (topology.role[regulated] !== 2) return;
+      slack += x[layout.slackVariable(regulated)] * typicalPowerPu;
+      for (const unit of units) for (const port of network.units[unit].ports) slack -= ports.activePower(port);
+    });
+    this.trace.push({
+      iteration: this.iterations + iteration,
+      lossesMw: equations.lossesMw(x),
+      slackMw: slack * network.baseMva,
+      reactiveMvar: reactive * network.baseMva,
+      mu,
+      primalResidual,
+      dualResidual,
+    });
+  }
+}
