@@ -19,6 +19,12 @@ export function unitName({ kind, name }: Unit): string {
   return `${kind}/${name}`;
 }
 
+/** The keys of `PlantOptions.profiles` that reach a unit, the most specific first. */
+export function profileKeys(unit: Unit): string[] {
+  const everyOfKind = { load: 'load', inverter: 'solar', generator: undefined }[unit.kind];
+  return [...new Set([unitName(unit), unit.profile, everyOfKind].flatMap((key) => key?.toLowerCase() ?? []))];
+}
+
 export class Demand {
   readonly #network: Network;
   readonly #loadScale: number;
@@ -69,8 +75,9 @@ export class Demand {
 
 function shapesOf(network: Network, index: number, { seed = 1, loads, profiles }: DemandOptions): Shapes | undefined {
   const unit = network.units[index];
-  const everyOfKind = { load: 'load', inverter: 'solar', generator: undefined }[unit.kind];
-  const given = [unitName(unit), unit.profile, everyOfKind].map((key) => key && profiles?.get(key)).find(Boolean);
+  const given = profileKeys(unit)
+    .map((key) => profiles?.get(key))
+    .find(Boolean);
   if (given) return profileShapes(given);
   if (unit.kind === 'generator' && network.kind === 'balanced') return undefined;
   if (loads === 'steady') return STEADY;

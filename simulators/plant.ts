@@ -6,6 +6,7 @@ import type { Network } from '../src/network/model.js';
 import type { OperatingPoint } from '../src/network/operating-point.js';
 import { type Point, PointTable } from '../src/network/points.js';
 import { settleLocalControls } from '../src/powerflow/local-settling.js';
+import { DAY_MS, HOUR_MS } from './clock-text.js';
 import { defaultLocalControls } from './default-controls.js';
 import { Demand } from './demand.js';
 import { FaultSchedule } from './faults.js';
@@ -15,9 +16,6 @@ import { Link } from './link.js';
 import { Meters } from './meters.js';
 import { planMeters } from './telemetry.js';
 import type { Fault, FaultKind, Frame, Move, PlantOptions, Receipt, Setpoints } from './types.js';
-
-const HOUR_MS = 3_600_000;
-const DAY_MS = 24 * HOUR_MS;
 
 export class Plant {
   /** The points that each frame holds, faults aside. */
@@ -82,6 +80,12 @@ export class Plant {
   /** The network as it really is, with any error in its impedances. */
   get network(): Network {
     return this.#grid.network;
+  }
+
+  /** A copy of the true powers, switches and settings now, whether or not they have a solution. */
+  get conditions(): Conditions {
+    this.#setPowers();
+    return copyConditions(this.#conditions);
   }
 
   /** A copy of each device's setting now. */

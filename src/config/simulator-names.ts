@@ -4,6 +4,8 @@ export const TIME_OF_DAY_PATTERN = '^([01]?\\d|2[0-3]):[0-5]\\d(:[0-5]\\d)?$';
 
 export const TELEMETRY_PRESETS = ['all', 'scada', 'flows', 'sparse'] as const;
 
+export const PROFILE_SCALES = ['multiplier', 'percent', 'peak', 'kw', 'mw'] as const;
+
 export const FAULT_KINDS = [
   /** `target` reads `value` too much, in its own unit; without `value`, 0.05 pu or half as much again. */
   'gross_error',

@@ -1,7 +1,7 @@
 /** The simulated plant, for `vvo simulate`, `vvo study` and `vvo demo`. */
 import Type, { type Static } from 'typebox';
 import { choice, duration, entry, filePath, section } from '../keys.js';
-import { FAULT_KINDS, TELEMETRY_PRESETS, TIME_OF_DAY_PATTERN } from '../simulator-names.js';
+import { FAULT_KINDS, PROFILE_SCALES, TELEMETRY_PRESETS, TIME_OF_DAY_PATTERN } from '../simulator-names.js';
 
 const timeOfDay = (description: string): Type.TString => Type.String({ pattern: TIME_OF_DAY_PATTERN, description });
 
@@ -21,9 +21,9 @@ const profile = entry('A CSV file of load or solar against time.', {
   interval: Type.Optional(duration({ description: 'The time between the rows of a file that has no times.' })),
   start: Type.Optional(timeOfDay('The time of day, such as 09:00, of the first row of a file that has no times.')),
   scale: Type.Optional(
-    choice(['multiplier', 'percent', 'peak'], {
+    choice(PROFILE_SCALES, {
       description:
-        "How values relate to the model's power. With peak, the largest is the model's. Default: told from the header and the values.",
+        "How values relate to the model's power. With peak, the largest is the model's; kw and mw give the total itself. Default: told from the header and the values.",
     }),
   ),
   date_order: Type.Optional(choice(['day-first', 'month-first'], { description: 'How to read 01/02/2027.' })),
