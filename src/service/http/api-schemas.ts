@@ -146,7 +146,7 @@ export const schemas = {
       object('A voltage and its band.', {
         point,
         bus: integer('Its bus.'),
-        phase: text('1, 2 or 3; 1-2 between phases; empty in a balanced model.'),
+        phase: text("The feeder's phase that supplies it: 1, 2 or 3; 1-2 between phases; empty in a balanced model."),
         min_pu: Optional(number('The lower limit.')),
         max_pu: Optional(number('The upper limit.')),
         service: flag("True at loads' terminals, and at every bus of a balanced model."),
@@ -157,6 +157,7 @@ export const schemas = {
   Picture: object('The network at the last cycle that solved.', {
     present_pu: series("For each of the topology's limits; null where dead. Empty before the first estimate."),
     optimised_pu: series('The same, at the optimum.'),
+    violated_limits: list("Indices of the topology's limits that are not kept now.", Type.Integer()),
     open_branches: list("Indices of the topology's branches that are out of service.", Type.Integer()),
     violations: list(
       'Limits that are not kept now, at most 100.',

@@ -65,9 +65,11 @@ export function pictureOf(network: Network, view: ControllerView): Picture {
         });
   const isOpen = ({ element }: Link): boolean =>
     view.present ? !view.present.conditions.elementOn[element] : !network.elements[element].inService;
+  const violated = new Set(view.violations.map(({ point }) => point));
   return {
     present_pu: voltages(view.present),
     optimised_pu: voltages(view.optimised),
+    violated_limits: network.voltageLimits.flatMap(({ point }, index) => (violated.has(point) ? [index] : [])),
     open_branches: linksOf(network).flatMap((link, index) => (isOpen(link) ? [index] : [])),
     violations: view.violations.slice(0, MOST_VIOLATIONS).map(({ point, value, limit }) => ({ point, value, limit })),
     trace: view.trace

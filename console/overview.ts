@@ -1,0 +1,116 @@
+/** The top of a network's page: its state, mode, alarms and main figures. */
+import type { Mode, NetworkDetail } from './api.js';
+import { byId, element, fill, KeyedRows, type Row, segments } from './dom.js';
+import { clock, count, energy, fixed, power, sentence, UNKNOWN } from './format.js';
+import { alarmTone, MODES, standingOf, type Tone, worded } from './words.js';
+
+type Alarm = NetworkDetail['alarms'][number];
+
+export class Overview {
+  readonly #markMode: (mode?: Mode) => void;
+  readonly #alarms = new KeyedRows<Alarm>(byId('alarms'), ({ code, point }) => `${code} ${point}`, alarmRow);
+
+  constructor(onMode: (mode: Mode) => void) {
+    const labels = Object.entries(MODES).map(([mode, { label }]) => [mode as Mode, label] as const);
+    this.#markMode = segments(byId('modes'), labels, onMode);
+  }
+
+  show(network: NetworkDetail): void {
+    const standing = standingOf(network);
+    const isLeading = network.role === 'leading';
+    const calm = isLeading && network.alarms.length === 0 && ' No alarms.';
+    fill(byId('name'), network.name);
+    byId('state').className = `state ${standing.tone ?? ''}`;
+    fill(byId('state'), worded(standing));
+    fill(byId('state-meaning'), network.problem ?? standing.meaning, calm);
+    byId('modes').hidden = !isLeading;
+    byId('panels').hidden = !isLeading;
+    byId('panels').classList.toggle('without-estimate', !network.present);
+    this.#markMode(network.mode);
+    const rank = ({ code }: Alarm): number => Number(alarmTone(code) === 'warning');
+    this.#alarms.show(network.alarms.toSorted((a, b) => rank(a) - rank(b)));
+    fill(byId('figures'), ...[voltage, losses, saving, energySaved, solve, data].map((tell) => tile(tell(network))));
+  }
+}
+
+function alarmRow({ code }: Alarm): Row<Alarm> {
+  const tone = alarmTone(code);
+  const node = element('p', tone);
+  const show = ({ point, message, since }: Alarm): void => {
+    const cause = point === undefined || message.includes(point) ? message : `${point}: ${message}`;
+    const title = worded({ label: sentence(code), tone }, 'b');
+    fill(node, title, element('span', '', cause), element('small', '', `since ${clock(since)}`));
+  };
+  return { node, show };
+}
+
+interface Figure {
+  readonly title: string;
+  readonly value?: readonly [value: string, unit: string];
+  readonly detail?: string;
+  readonly tone?: Tone;
+}
+
+function tile({ title, value: [value, unit] = [UNKNOWN, ''], detail = 'No estimate', tone }: Figure): HTMLElement {
+  return element(
+    'div',
+    tone,
+    element('dt', '', title),
+    element('dd', 'value', `${value} `, element('small', '', unit)),
+    element('dd', 'detail', worded({ label: detail, tone })),
+  );
+}
+
+function voltage({ present }: NetworkDetail): Figure {
+  if (!present) return { title: 'Voltage' };
+  const { min_voltage_pu: min, max_voltage_pu: max, violations } = present;
+  return {
+    title: 'Voltage',
+    value: [`${fixed(min, 3)}–${fixed(max, 3)}`, 'pu'],
+    detail: violations === 0 ? 'All limits kept' : `${count(violations, 'limit')} not kept`,
+    tone: violations === 0 ? undefined : 'warning',
+  };
+}
+
+function losses({ present }: NetworkDetail): Figure {
+  if (!present) return { title: 'Losses' };
+  const share = present.demand_mw > 0 ? `${fixed((100 * present.losses_mw) / present.demand_mw, 1)}% of ` : 'Demand ';
+  return { title: 'Losses', value: power(present.losses_mw), detail: share + power(present.demand_mw).join(' ') };
+}
+
+function saving({ present, optimised, estimated_saving: saved, state }: NetworkDetail): Figure {
+  const offered = present &&
+    optimised && {
+      losses_mw: present.losses_mw - optimised.losses_mw,
+      demand_mw: present.demand_mw - optimised.demand_mw,
+    };
+  const [title, figures] = state === 'advising' ? ['The advice would save', offered] : ['Estimated saving', saved];
+  if (!figures) return { title, detail: 'Only while controlling' };
+  return { title, value: power(figures.demand_mw), detail: `In losses ${power(figures.losses_mw).join(' ')}` };
+}
+
+function energySaved({ estimated_energy_saved: saved }: NetworkDetail): Figure {
+  const detail = `In losses ${energy(saved.losses_mwh).join(' ')}`;
+  return { title: 'Estimated energy saved', value: energy(saved.demand_mwh), detail };
+}
+
+function solve({ solve: last }: NetworkDetail): Figure {
+  if (!last) return { title: 'Last solve', detail: 'None yet' };
+  const ending = last.status === 'optimal' ? `${last.warm_start ? 'warm' : 'cold'} start` : last.status;
+  return {
+    title: 'Last solve',
+    value: [fixed(last.solve_ms, last.solve_ms < 100 ? 1 : 0), 'ms'],
+    detail: `${count(last.iterations, 'iteration')}, ${ending}`,
+    tone: last.status === 'optimal' ? undefined : 'warning',
+  };
+}
+
+function data({ based_on: basedOn, bus_connected: isConnected, present }: NetworkDetail): Figure {
+  const fit = present ? `Estimator fit ${fixed(present.fit, 2)}` : undefined;
+  return {
+    title: 'Newest frame used',
+    value: basedOn === undefined ? undefined : [clock(basedOn), ''],
+    detail: isConnected ? fit : 'The bus is down',
+    tone: isConnected ? undefined : 'alarm',
+  };
+}
