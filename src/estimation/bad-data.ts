@@ -6,23 +6,27 @@ type Cause = BadMeasurement['cause'];
 interface Suspect {
   readonly row: number;
   readonly cause: Cause;
-  /** Its test statistic over the limit for it: above 1 is bad. */
+  /** Its normalised residual over the threshold. */
   readonly score: number;
-  /** Its value less what the other rows make of it. */
-  readonly error: number;
+  /** From 0, for a meter that has just jumped by its error, to 1 or more for one that shows no sign of a fault. */
+  readonly alibi: number;
 }
 
 const MAX_NEW_PER_CYCLE = 12;
-/** How many rows of each sort are tested exactly, out of those whose rough score is above `ROUGH_SCORE`. */
-const EXACT_TESTS = 5;
+/** Rows with a rough score above `ROUGH_SCORE` are tested exactly, from the top, until a few have passed. */
+const MAX_EXACT_TESTS = 16;
+const PASSED_TESTS = 4;
 const ROUGH_SCORE = 0.6;
 /** A row with less redundancy than this is critical: nothing else can tell that it is wrong. */
 const LEAST_REDUNDANCY = 1e-6;
-/** Scores within this share of the highest cannot be told from it. */
+/** The shares of the highest score that cannot be told from it, and that suffice for a meter with no alibi. */
 const TIE = 0.95;
+const NEAR_TIE = 0.7;
+const NO_ALIBI = 0.3;
+const FROZEN_ALIBI = 0.5;
 /** Shares of the threshold: how far the others must move from a steady value, and how near a row must come back. */
 const FROZEN_SHARE = 0.7;
-const RETURN_SHARE: Record<Cause, number> = { 'gross-error': 0.6, frozen: 0.3 };
+const RETURN_SHARE: Record<Cause, number> = { 'gross-error': 0.7, frozen: 0.3 };
 /** A value is steady once it has stayed the same through this many further frames. */
 const STEADY_FRAMES = 2;
 
@@ -43,6 +47,8 @@ export class BadDataSearch {
   readonly #keptValue: Float64Array;
   readonly #keptFrames: Int32Array;
   readonly #firstResidual: Float64Array;
+  /** 1 for each row that has been seen to change. */
+  readonly #hasVaried: Uint8Array;
 
   constructor(problem: EstimationProblem, threshold: number) {
     const rows = problem.fit.target.length;
@@ -53,6 +59,7 @@ export class BadDataSearch {
     this.#keptValue = new Float64Array(rows).fill(Number.NaN);
     this.#keptFrames = new Int32Array(rows);
     this.#firstResidual = new Float64Array(rows);
+    this.#hasVaried = new Uint8Array(rows);
   }
 
   /** Fits the problem without its wrong rows. False if no fit was found. */
@@ -118,17 +125,12 @@ export class BadDataSearch {
     fit.sampleRedundancy(this.#redundancy);
     const suspects = [...this.#test(0, firstMeterRow), ...this.#test(firstMeterRow, fit.target.length)];
     const highest = Math.max(...suspects.map(({ score }) => score));
-    if (!(highest > 1)) return undefined;
-    const tied = suspects.filter(({ score }) => score > Math.max(1, TIE * highest));
-    const meters = tied.filter(({ row }) => row >= firstMeterRow);
-    if (meters.length === 0) return tied.find(({ score }) => score === highest);
-    // Of meters that explain the misfit equally well, the wrong one has frozen, or has jumped by its error.
-    const doubt = ({ row, cause, error }: Suspect): number =>
-      cause === 'frozen' ? -1 : Math.abs(this.#surprise[row] / error - 1);
-    return meters.reduce((best, suspect) => (doubt(suspect) < doubt(best) ? suspect : best));
+    const culprits = suspects.filter(({ score, alibi }) => score >= (alibi < NO_ALIBI ? NEAR_TIE : TIE) * highest);
+    const rank = ({ alibi }: Suspect): number => (alibi < NO_ALIBI ? 0 : alibi);
+    return culprits.sort((a, b) => rank(a) - rank(b) || b.score - a.score)[0];
   }
 
-  /** The exact scores of the rows in a range whose rough scores are highest. */
+  /** The rows in a range that fail the exact test, out of those with the highest rough scores. */
   #test(from: number, to: number): Suspect[] {
     const { fit } = this.#problem;
     const rough: { row: number; score: number }[] = [];
@@ -137,23 +139,36 @@ export class BadDataSearch {
       const score = this.#score(row, this.#redundancy[row]);
       if (score > ROUGH_SCORE) rough.push({ row, score });
     }
-    return rough
-      .sort((a, b) => b.score - a.score)
-      .slice(0, EXACT_TESTS)
-      .map(({ row }) => {
-        const redundancy = 1 - fit.varianceOf(row) / fit.sigma[row] ** 2;
-        const residual = fit.target[row] - fit.value[row];
-        const cause = this.#drift(row) > Math.abs(residual) / 2 ? 'frozen' : 'gross-error';
-        return { row, cause, score: this.#score(row, redundancy), error: residual / redundancy };
-      });
+    rough.sort((a, b) => b.score - a.score);
+    const suspects: Suspect[] = [];
+    let passed = 0;
+    for (const { row } of rough.slice(0, MAX_EXACT_TESTS)) {
+      const suspect = this.#testExactly(row);
+      if (suspect) suspects.push(suspect);
+      else if (++passed === PASSED_TESTS) break;
+    }
+    return suspects;
+  }
+
+  #testExactly(row: number): Suspect | undefined {
+    const { fit, firstMeterRow } = this.#problem;
+    const redundancy = 1 - fit.varianceOf(row) / fit.sigma[row] ** 2;
+    const residual = fit.target[row] - fit.value[row];
+    const score = this.#score(row, redundancy);
+    const driftShare = Math.min(1, this.#drift(row) / Math.abs(residual));
+    const isFrozen = driftShare > 1 / 2 && (this.#hasVaried[row] === 1 || fit.target[row] !== 0);
+    const hasStopped = isFrozen && this.#hasVaried[row] === 1;
+    if (!(score > 1 || (hasStopped && driftShare * score > FROZEN_SHARE))) return undefined;
+    // What the other rows make of it differs from its value by residual / redundancy.
+    const unlikeJump = Math.min(1, Math.abs((this.#surprise[row] * redundancy) / residual - 1));
+    const alibi = row < firstMeterRow ? 2 : Math.min(unlikeJump, hasStopped ? FROZEN_ALIBI : 1);
+    return { row, cause: isFrozen ? 'frozen' : 'gross-error', score, alibi };
   }
 
   #score(row: number, redundancy: number): number {
     if (!(redundancy > LEAST_REDUNDANCY)) return 0;
     const { target, value, sigma } = this.#problem.fit;
-    const residual = Math.abs(target[row] - value[row]);
-    const evidence = Math.max(residual, Math.min(residual, this.#drift(row)) / FROZEN_SHARE);
-    return evidence / (this.#threshold * sigma[row] * Math.sqrt(redundancy));
+    return Math.abs(target[row] - value[row]) / (this.#threshold * sigma[row] * Math.sqrt(redundancy));
   }
 
   /** How far the fit has moved from a meter while its value stayed the same. 0 unless it is steady. */
@@ -170,6 +185,7 @@ export class BadDataSearch {
         this.#keptFrames[row]++;
         continue;
       }
+      if (!Number.isNaN(this.#keptValue[row])) this.#hasVaried[row] = 1;
       this.#keptValue[row] = fit.target[row];
       this.#keptFrames[row] = 0;
       this.#firstResidual[row] = fit.target[row] - fit.value[row];

@@ -66,7 +66,7 @@ export class Balance implements Constraints {
   }
 
   #listEntries(): Triplets {
-    const { graph, ports, network } = this.#equations;
+    const { graph, ports } = this.#equations;
     const { injections, firstElementError, firstFactor, factors } = this.#unknowns;
     const { start, node } = this.#elements;
     const row: number[] = [];
@@ -84,8 +84,8 @@ export class Balance implements Constraints {
     for (const { variable, ports: own } of injections) {
       for (const port of own) for (const end of [ports.from[port], ports.to[port]]) addAtNode(end, variable);
     }
-    for (const element of network.elements.keys()) {
-      for (const at of node.subarray(start[element], start[element + 1])) addAtNode(at, firstElementError + element);
+    for (const part of this.#elements.elementOf.keys()) {
+      for (const at of node.subarray(start[part], start[part + 1])) addAtNode(at, firstElementError + part);
     }
     for (let factor = firstFactor; factor < firstFactor + factors; factor++) {
       row.push(factor);

@@ -3,12 +3,18 @@ import { addBlock } from '../network/equations/port-currents.js';
 import { driveAt } from '../network/flows.js';
 import { type Element, GROUND } from '../network/model.js';
 
+/** As a share of a typical unit's power. An error in less charging is lost in the meters' own. */
+const NOTABLE_CHARGING = 0.02;
+
 /**
  * Each element's currents when its admittance is off by a share ε:  I = Y·V + ε·S·V.  S is Y without a line's
- * charging. A terminal is one conductor of one end that is not earthed; complex numbers lie as pairs.
+ * charging, which has an ε of its own where it matters: the parts that can be off are the elements, then these
+ * chargings. A terminal is one conductor of one end that is not earthed; complex numbers lie as pairs.
  */
 export class ElementCurrents {
-  /** Element k has the terminals from `start[k]`. */
+  /** The element of each part. */
+  readonly elementOf: readonly number[];
+  /** Part k has the terminals from `start[k]`. */
   readonly start: Int32Array;
   readonly node: Int32Array;
   /** Where each terminal's row of S begins in `series`. */
@@ -21,13 +27,17 @@ export class ElementCurrents {
   readonly #equations: Equations;
   /** The graph's entry for each number of `series`. */
   readonly #entry: Int32Array;
-  /** For each element, its terminals' rows in its own matrix. */
+  /** For each part, its terminals' rows in its element's matrix. */
   readonly #conductors: readonly (readonly number[])[];
   #topologyVersion = -1;
 
   constructor(equations: Equations) {
     const { network, graph } = equations;
-    const allNodes = network.elements.map(({ ends }) => ends.flat());
+    const charged = [...network.elements.keys()].filter(
+      (k) => chargingOf(network.elements[k]) > NOTABLE_CHARGING * equations.typicalPowerPu,
+    );
+    this.elementOf = [...network.elements.keys(), ...charged];
+    const allNodes = this.elementOf.map((k) => network.elements[k].ends.flat());
     const nodesOf = allNodes.map((nodes) => nodes.filter((node) => node !== GROUND));
     this.#equations = equations;
     this.#conductors = allNodes.map((nodes) => nodes.flatMap((node, at) => (node === GROUND ? [] : [at])));
@@ -49,20 +59,20 @@ export class ElementCurrents {
 
   /** Takes the devices' settings, and the topology that the equations hold. */
   load(settings: Float64Array): void {
-    const { network, topology, drives } = this.#equations;
-    const changed = topology.version === this.#topologyVersion ? drives.element : network.elements.keys();
-    for (const element of changed) this.#fill(element, settings);
+    const { topology, drives } = this.#equations;
+    const changed = topology.version === this.#topologyVersion ? drives.element : this.elementOf.keys();
+    for (const part of changed) this.#fill(part, settings);
     this.#topologyVersion = topology.version;
   }
 
-  /** Fills `seriesCurrent`, and adds ε·S·V to `mismatch`. The elements' ε lie in `x` from `firstError`. */
+  /** Fills `seriesCurrent`, and adds ε·S·V to `mismatch`. The parts' ε lie in `x` from `firstError`. */
   addCurrents(x: Float64Array, firstError: number, mismatch: Float64Array): void {
     const { start, node, series, seriesCurrent } = this;
     let at = 0;
-    for (let element = 0; element + 1 < start.length; element++) {
-      const error = x[firstError + element];
-      const first = start[element];
-      const end = start[element + 1];
+    for (let part = 0; part + 1 < start.length; part++) {
+      const error = x[firstError + part];
+      const first = start[part];
+      const end = start[part + 1];
       for (let terminal = first; terminal < end; terminal++) {
         let re = 0;
         let im = 0;
@@ -84,9 +94,9 @@ export class ElementCurrents {
   addSlopes(x: Float64Array, firstError: number, jacobian: Float64Array): void {
     const { start, rowStart, series } = this;
     const entry = this.#entry;
-    for (let element = 0; element + 1 < start.length; element++) {
-      const error = x[firstError + element];
-      for (let at = rowStart[start[element]]; at < rowStart[start[element + 1]]; at += 2) {
+    for (let part = 0; part + 1 < start.length; part++) {
+      const error = x[firstError + part];
+      for (let at = rowStart[start[part]]; at < rowStart[start[part + 1]]; at += 2) {
         const g = error * series[at];
         const b = error * series[at + 1];
         addBlock(jacobian, entry[at >> 1], g, -b, b, g);
@@ -97,28 +107,29 @@ export class ElementCurrents {
   #fill(index: number, settings: Float64Array): void {
     const { network, topology } = this.#equations;
     const { series, charging } = this;
-    const element = network.elements[index];
+    const original = this.elementOf[index];
+    const element = network.elements[original];
     const { admittance, drive } = element;
     const conductors = this.#conductors[index];
     const width = Math.sqrt(admittance[0].re.length);
     const t = drive ? driveAt(drive, settings[drive.device]) : 0;
-    const hasCharging = isLine(element) && conductors.length === width;
+    const hasCharging = isLine(element);
     conductors.forEach((row, own) => {
       const terminal = this.start[index] + own;
-      const isOn = topology.elementOn[index] && topology.live[this.node[terminal]];
+      const isOn = topology.elementOn[original] && topology.live[this.node[terminal]];
       const first = this.rowStart[terminal];
-      for (const [offset, part] of COMPLEX_PARTS) {
+      for (const [offset, half] of COMPLEX_PARTS) {
         let sum = 0;
         for (let other = 0; other < conductors.length; other++) {
           let value = 0;
           for (let power = admittance.length - 1; isOn && power >= 0; power--) {
-            value = value * t + admittance[power][part][row * width + conductors[other]];
+            value = value * t + admittance[power][half][row * width + conductors[other]];
           }
-          series[first + 2 * other + offset] = value;
+          series[first + 2 * other + offset] = index === original ? value : 0;
           sum += value;
         }
         charging[2 * terminal + offset] = hasCharging ? sum : 0;
-        series[first + 2 * own + offset] -= charging[2 * terminal + offset];
+        series[first + 2 * own + offset] += (index === original ? -1 : 1) * charging[2 * terminal + offset];
       }
     });
   }
@@ -130,8 +141,13 @@ const COMPLEX_PARTS = [
 ] as const;
 
 /** A branch is a line if it has neither a ratio nor a phase shift. */
-function isLine({ kind, drive, admittance: [{ im }] }: Element): boolean {
+function isLine({ kind, drive, ends, admittance: [{ im }] }: Element): boolean {
+  if (ends.some((nodes) => nodes.includes(GROUND))) return false;
   return kind === 'line' || (kind === 'branch' && !drive && im[0] === im[3] && im[1] === im[2]);
+}
+
+function chargingOf(element: Element): number {
+  return isLine(element) ? Math.abs(element.admittance[0].im.reduce((sum, entry) => sum + entry, 0)) : 0;
 }
 
 function runningSums(sizes: readonly number[]): Int32Array {

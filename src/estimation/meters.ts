@@ -144,7 +144,12 @@ export function sigmaOf(meter: Meter, moment: Moment, elements: ElementCurrents,
   ) {
     return Infinity;
   }
-  const { rowStart, series } = elements;
+  const { rowStart, series, charging } = elements;
+  if (point.type === 'flow' && point.part !== 'p') {
+    // The row has the charging of the model, since it can hold only one of the line's two errors.
+    const doubt = options.impedanceAccuracy * row.terminals.length * charging[2 * row.terminals[0] + 1];
+    sigma = Math.sqrt(sigma * sigma + doubt * doubt);
+  }
   let admittance = 0;
   for (let at = rowStart[row.terminals[0]]; at < rowStart[row.terminals[0] + 1]; at++) {
     admittance = Math.max(admittance, Math.abs(series[at]));

@@ -42,7 +42,11 @@ export class EstimationProblem {
 
   constructor(setting: Setting, measurements: readonly Reading[]) {
     const { equations, elements, states, options } = setting;
-    const unknowns = layOutUnknowns(equations.network, unitsMeteredByPhase(equations.network, measurements));
+    const unknowns = layOutUnknowns(
+      equations.network,
+      unitsMeteredByPhase(equations.network, measurements),
+      elements.elementOf.length,
+    );
     this.#setting = setting;
     this.unknowns = unknowns;
     this.pseudo = new PseudoMeasurements(equations, unknowns, options);

@@ -70,10 +70,12 @@ export class PseudoMeasurements {
     const row = (variable: number, shared: readonly number[]): LinearRow =>
       new LinearRow([variable, ...shared.map((factor) => firstFactor + factor)], [1, ...shared.map(() => -1)]);
     this.firstElementRow = injections.length;
-    this.firstFactorRow = injections.length + network.elements.length;
+    this.firstFactorRow = injections.length + unknowns.count - firstElementError;
     this.rows = [
       ...injections.map((injection) => row(injection.variable, this.#factorsOf(injection))),
-      ...network.elements.map((element, k) => row(firstElementError + k, isSeries(element) ? [FACTOR.admittance] : [])),
+      ...Array.from({ length: unknowns.count - firstElementError }, (_, k) =>
+        row(firstElementError + k, isSeries(network.elements[k]) ? [FACTOR.admittance] : []),
+      ),
       ...Array.from({ length: 2 * factors }, (_, k) => row(firstFactor + k, [])),
     ];
   }
@@ -185,6 +187,7 @@ export class PseudoMeasurements {
   }
 }
 
-function isSeries({ kind }: Element): boolean {
-  return kind !== 'capacitor' && kind !== 'shunt';
+/** A line's charging comes after the elements, and is none. */
+function isSeries(element: Element | undefined): boolean {
+  return element !== undefined && element.kind !== 'capacitor' && element.kind !== 'shunt';
 }

@@ -26,12 +26,12 @@ export interface Unknowns {
   readonly injections: readonly Injection[];
   /** For each port, the index of its P among `injections`. */
   readonly injectionOfPort: Int32Array;
-  /** From here, one for each element: the share by which its admittance differs from the model's. */
+  /** From here, one for each part of `ElementCurrents`: the share by which its admittance differs from the model's. */
   readonly firstElementError: number;
 }
 
 /** A unit has one P and one Q, unless it is among `meteredByPhase`. */
-export function layOutUnknowns(network: Network, meteredByPhase: ReadonlySet<number>): Unknowns {
+export function layOutUnknowns(network: Network, meteredByPhase: ReadonlySet<number>, elementParts: number): Unknowns {
   const firstFactor = 2 * network.nodes.length;
   const factors = network.kind === 'balanced' ? FACTOR.phaseCos : FACTOR.phaseSin + 1;
   // A block needs two equalities, so each factor is followed by a spare variable that one of them holds at 0.
@@ -54,7 +54,7 @@ export function layOutUnknowns(network: Network, meteredByPhase: ReadonlySet<num
   const firstElementError = firstInjection + injections.length;
   return {
     blocks: (firstFactor + factors) / 2,
-    count: firstElementError + network.elements.length,
+    count: firstElementError + elementParts,
     firstFactor,
     factors,
     injections,
