@@ -37,11 +37,7 @@ export class Scene {
     for (const [index, { bus, to }] of topology.devices.entries()) {
       for (const end of to === undefined ? [bus] : [bus, to]) this.devicesAt[end].push(index);
     }
-    const service = topology.limits.filter((limit) => limit.service && limit.min_pu !== limit.max_pu);
-    this.band = {
-      min: commonest(service.map(({ min_pu }) => min_pu)) ?? 0.9,
-      max: commonest(service.map(({ max_pu }) => max_pu)) ?? 1.1,
-    };
+    this.band = { min: topology.band.min_pu ?? 0.9, max: topology.band.max_pu ?? 1.1 };
   }
 
   setPicture(picture: Picture): void {
@@ -71,10 +67,4 @@ export class Scene {
     if (!this.#violated.has(limit)) return undefined;
     return (this.present(limit) ?? 0) > (this.topology.limits[limit].max_pu ?? Infinity) ? 'high' : 'low';
   }
-}
-
-function commonest(values: readonly (number | undefined)[]): number | undefined {
-  const counts = new Map<number | undefined, number>();
-  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
-  return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
 }

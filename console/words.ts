@@ -69,7 +69,13 @@ export const OUTCOMES: Record<CommandRow['outcome'], Wording> = {
 };
 
 /** Control goes on in spite of these, and the voltages are still kept. */
-const LESSER_ALARMS = new Set(['bad_measurement', 'device_unresponsive', 'foreign_move', 'budget_spent']);
+const LESSER_ALARMS = new Set([
+  'bad_measurement',
+  'device_unresponsive',
+  'position_unknown',
+  'foreign_move',
+  'budget_spent',
+]);
 
 export const alarmTone = (code: string): Tone => (LESSER_ALARMS.has(code) ? 'warning' : 'alarm');
 

@@ -128,6 +128,10 @@ export const schemas = {
         parent: Optional(integer('The next bus toward the source.')),
       }),
     ),
+    band: object('The limits that most service voltages have.', {
+      min_pu: Optional(number('The lower limit.')),
+      max_pu: Optional(number('The upper limit.')),
+    }),
     sources: list('The buses that feed the network.', Type.Integer()),
     branches: list(
       'Lines, switches and transformers.',

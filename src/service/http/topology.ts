@@ -3,9 +3,13 @@ import type { ControllerView } from '../../control/types.js';
 import { limitedVoltage } from '../../network/flows.js';
 import { type Element, GROUND, type Network } from '../../network/model.js';
 import type { OperatingPoint } from '../../network/operating-point.js';
+import { usualBand } from '../metrics/usual-band.js';
 import type { Picture, Topology } from './api-types.js';
 
 const MOST_VIOLATIONS = 100;
+
+/** Higher node numbers are neutrals. */
+const PHASES = 3;
 
 /** A network with no more loops than this for each bus is shown as a feeder, by distance. */
 const FEEDER_LOOPS_PER_BUS = 0.02;
@@ -23,6 +27,8 @@ export function topologyOf(network: Network): Topology {
   const links = linksOf(network);
   const sources = sourceBuses(network);
   const paths = pathsFromSources(network, links, sources);
+  const lonePhases = lonePhasesOf(network, links, paths?.parents ?? new Map());
+  const band = usualBand(network);
   return {
     kind: network.kind,
     distance_unit: paths?.unit,
@@ -32,6 +38,7 @@ export function topologyOf(network: Network): Topology {
       distance: rounded(paths?.distances.get(bus)),
       parent: indexOf.get(paths?.parents.get(bus) ?? -1),
     })),
+    band: { min_pu: band.min, max_pu: band.max },
     sources: sources.map(at),
     branches: links.map(({ element, from, to }) => ({
       name: `${network.elements[element].kind}/${network.elements[element].name}`,
@@ -46,7 +53,8 @@ export function topologyOf(network: Network): Topology {
     limits: network.voltageLimits.map(({ point, from, to, min, max, service }) => ({
       point,
       bus: at(network.nodes[from].bus),
-      phase: network.kind === 'balanced' ? '' : phaseOf(network, [from, to]),
+      phase:
+        network.kind === 'balanced' ? '' : (lonePhases.get(network.nodes[from].bus) ?? phaseOf(network, [from, to])),
       min_pu: rounded(min),
       max_pu: rounded(max),
       service,
@@ -89,6 +97,33 @@ function rounded(value: number | undefined): number | undefined {
 
 function phaseOf(network: Network, nodes: readonly number[]): string {
   return nodes.flatMap((node) => (node === GROUND ? [] : [network.nodes[node].conductor])).join('-');
+}
+
+/**
+ * The phase of each bus that only one feeds. A centre-tapped secondary numbers its legs 1 and 2 on whichever phase it
+ * hangs. `parents` runs outward from the sources.
+ */
+function lonePhasesOf(
+  network: Network,
+  links: readonly Link[],
+  parents: ReadonlyMap<number, number>,
+): Map<number, string> {
+  const feeding = new Map([...parents.keys()].map((bus) => [bus, new Set<number>()]));
+  for (const { element, from, to } of links) {
+    const [upstream, downstream] = parents.get(to) === from ? [from, to] : [to, from];
+    if (parents.get(downstream) !== upstream) continue;
+    for (const node of network.elements[element].ends.flat()) {
+      if (node === GROUND || network.nodes[node].bus !== upstream) continue;
+      if (network.nodes[node].conductor <= PHASES) feeding.get(downstream)?.add(network.nodes[node].conductor);
+    }
+  }
+  const phases = new Map<number, string>();
+  for (const [bus, parent] of parents) {
+    const [first, ...others] = feeding.get(bus) ?? [];
+    const phase = phases.get(parent) ?? (others.length === 0 ? first?.toString() : undefined);
+    if (phase) phases.set(bus, phase);
+  }
+  return phases;
 }
 
 /** The user's buses that an element touches, each once, in the order of its ends. */

@@ -81,6 +81,14 @@ export function registerGauges(
     min: latest.report?.present?.minVoltagePu,
     max: latest.report?.present?.maxVoltagePu,
   }));
+  labelled(
+    'vvo_voltage_limit_ratio',
+    'The limits that most service voltages have, per unit.',
+    'extreme',
+    ({ band }) => ({
+      ...band,
+    }),
+  );
   plain('vvo_violations', 'Limits that are not kept now.', ({ latest }) => latest.report?.present?.violationCount);
   plain(
     'vvo_estimator_fit_ratio',

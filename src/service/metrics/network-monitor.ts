@@ -1,8 +1,10 @@
 import type { RejectCause } from '../../bus/rejects.js';
 import type { Alarm, CycleReport, DeviceReport, FrameReceipt, SolveFigures, Status } from '../../control/types.js';
+import type { Network } from '../../network/model.js';
 import { CommandLog, type Dispatch } from './command-log.js';
 import type { Counters } from './counters.js';
 import { Trend } from './trend.js';
+import { type Band, usualBand } from './usual-band.js';
 import type { Role } from './vocabulary.js';
 
 const JOULES_PER_MW_MS = 1000;
@@ -32,6 +34,7 @@ export class NetworkMonitor {
   role: Role = 'loading';
   problem?: string;
   busConnected = false;
+  band: Band = {};
   latest: Latest = { devices: [] };
   readonly trend = new Trend();
   readonly commands = new CommandLog();
@@ -59,6 +62,10 @@ export class NetworkMonitor {
     }
     this.role = role;
     this.problem = problem;
+  }
+
+  onModel(network: Network): void {
+    this.band = usualBand(network);
   }
 
   onBus(connected: boolean): void {
