@@ -1,0 +1,118 @@
+/** How far a state is from keeping its limits, with violations of every kind on one scale. */
+import { limitedVoltage } from '../network/flows.js';
+import type { Network } from '../network/model.js';
+import type { OperatingPoint } from '../network/operating-point.js';
+import { findViolations, voltageBands } from '../vvo/limits.js';
+import type { OptimiserOptions, Violation } from '../vvo/types.js';
+
+/** Below this, a voltage is at its limit but for rounding. */
+const ROUNDING_PU = 2e-5;
+/** A hundredth of a rating, or for reactive power a thousandth of the demand, weighs as this much voltage. */
+const COMPARABLE_PU = 0.001;
+/** Powers and currents are known less well than voltages, so that this much of a violation may be noise. */
+const POWER_NOISE_PU = 2 * COMPARABLE_PU;
+
+export interface Breach extends Violation {
+  readonly side: 'min' | 'max';
+  /** How far beyond its limit, in pu of voltage or the like of it. */
+  readonly size: number;
+  readonly isVoltage: boolean;
+}
+
+/** A state's standing against its limits. */
+export interface Standing {
+  readonly state: OperatingPoint;
+  /** For each voltage limit, corrected by what is measured. NaN where it is dead. */
+  readonly voltagesPu: Float64Array;
+  /** The largest first. */
+  readonly breaches: readonly Breach[];
+}
+
+export class LimitWatch {
+  readonly #network: Network;
+  readonly #options: OptimiserOptions;
+  readonly #bands: { readonly min: Float64Array; readonly max: Float64Array };
+
+  constructor(network: Network, options: OptimiserOptions) {
+    this.#network = network;
+    this.#options = options;
+    this.#bands = voltageBands(network, options);
+  }
+
+  assess(state: OperatingPoint, voltageErrorsPu: Float64Array): Standing {
+    const { voltageLimits } = this.#network;
+    const voltagesPu = new Float64Array(voltageLimits.length);
+    voltageLimits.forEach((limit, at) => {
+      voltagesPu[at] = state.live[limit.from]
+        ? limitedVoltage(limit, state.voltages) + voltageErrorsPu[at]
+        : Number.NaN;
+    });
+    const breaches = findViolations(this.#network, state, this.#options, voltageErrorsPu)
+      .map((violation) => breachOf(violation, state))
+      .sort((a, b) => b.size - a.size);
+    return { state, voltagesPu, breaches };
+  }
+
+  /** The sum of all violations, with every voltage band narrowed by `marginPu`. */
+  severity({ voltagesPu, breaches }: Standing, marginPu: number): number {
+    let sum = 0;
+    for (let at = 0; at < voltagesPu.length; at++) {
+      const excess = this.#excessPu(at, voltagesPu[at], marginPu) - ROUNDING_PU;
+      if (excess > 0) sum += excess;
+    }
+    for (const { isVoltage, size } of breaches) if (!isVoltage) sum += Math.max(0, size - POWER_NOISE_PU);
+    return sum;
+  }
+
+  /** The voltage that gains most of its margin between two states. */
+  mostRelieved(before: Standing, after: Standing, marginPu: number): (Violation & { after: number }) | undefined {
+    let best = { at: -1, gain: 0 };
+    before.voltagesPu.forEach((voltage, at) => {
+      const gain =
+        this.#excessPu(at, voltage, marginPu) - Math.max(0, this.#excessPu(at, after.voltagesPu[at], marginPu));
+      if (gain > best.gain) best = { at, gain };
+    });
+    if (best.at < 0) return undefined;
+    const [value, min, max] = [before.voltagesPu[best.at], this.#bands.min[best.at], this.#bands.max[best.at]];
+    const { point } = this.#network.voltageLimits[best.at];
+    return { point, value, limit: value - min < max - value ? min : max, after: after.voltagesPu[best.at] };
+  }
+
+  /** Over the live service voltages. */
+  voltageRange({ voltagesPu }: Standing): { minVoltagePu: number; maxVoltagePu: number } {
+    let [minVoltagePu, maxVoltagePu] = [Infinity, 0];
+    this.#network.voltageLimits.forEach(({ service }, at) => {
+      if (service && voltagesPu[at] < minVoltagePu) minVoltagePu = voltagesPu[at];
+      if (service && voltagesPu[at] > maxVoltagePu) maxVoltagePu = voltagesPu[at];
+    });
+    return { minVoltagePu: Math.min(minVoltagePu, maxVoltagePu), maxVoltagePu };
+  }
+
+  #excessPu(at: number, voltagePu: number, marginPu: number): number {
+    const [min, max] = [this.#bands.min[at], this.#bands.max[at]];
+    return Math.max(min - voltagePu, voltagePu - max) + Math.min(marginPu, (max - min) / 2);
+  }
+}
+
+/** The violations of `after` that are new or deeper, each with the limit that would have kept it from being so. */
+export function worsened(after: Standing, ...earlier: readonly Standing[]): Breach[] {
+  if (after.breaches.length === 0) return [];
+  const known = new Map<string, Breach>();
+  const keyOf = ({ point, side }: Breach): string => `${side} ${point}`;
+  for (const breach of earlier.flatMap(({ breaches }) => breaches)) {
+    if (breach.size > (known.get(keyOf(breach))?.size ?? 0)) known.set(keyOf(breach), breach);
+  }
+  return after.breaches.flatMap((breach) => {
+    const before = known.get(keyOf(breach));
+    const allowance = breach.isVoltage ? ROUNDING_PU : POWER_NOISE_PU / 10;
+    return breach.size > (before?.size ?? 0) + allowance ? [{ ...breach, limit: before?.value ?? breach.limit }] : [];
+  });
+}
+
+function breachOf(violation: Violation, { demandMw }: OperatingPoint): Breach {
+  const { point, value, limit } = violation;
+  const isVoltage = /\/vm_pu(\/[\d-]+)?$/.test(point);
+  const unit = Math.max(Math.abs(limit) / 100, point.endsWith('/q_mvar') ? Math.abs(demandMw) / 1000 : 0, 1e-9);
+  const size = Math.abs(value - limit) * (isVoltage ? 1 : COMPARABLE_PU / unit);
+  return { ...violation, side: value < limit ? 'min' : 'max', size, isVoltage };
+}
