@@ -8,7 +8,10 @@ import { EXIT, printable } from './output.js';
 
 /** In the order of `vvo --help`. Each file exports `register(program)`, and loads its heavy modules in its action. */
 const COMMANDS: Promise<{ register(program: Command): void }>[] = [
+  import('./commands/demo.js'),
   import('./commands/powerflow.js'),
+  import('./commands/run.js'),
+  import('./commands/replay.js'),
   import('./commands/init.js'),
   import('./commands/check.js'),
 ];
