@@ -78,6 +78,7 @@ export class NetworkService {
     const link = linkOptionsOf({ ...config, clock: pace.clock }, network);
     endpointsOf(link.bus);
     if (config.service.own_worker ?? network.nodes.length >= OWN_WORKER_FROM_NODES) seat.keepApart();
+    monitor.onModel(network);
     for (const warning of network.warnings) log.warn(warning);
     const size = { nodes: network.nodes.length, devices: network.devices.length };
     log.info({ model: config.model, ...size, bus: describeUrl(link.bus.url) }, 'model loaded');
