@@ -1,4 +1,4 @@
-import { SINGULAR } from '../sparse/block-inverse.js';
+import { SINGULAR } from '../sparse/block-pivot.js';
 import { type KktLayout, layOutKkt } from './kkt-layout.js';
 import type { Derivatives, Structure } from './problem.js';
 
