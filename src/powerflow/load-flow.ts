@@ -21,6 +21,7 @@ export type LoadFlowResult =
 
 /** A balanced solution with a voltage below this may be on the lower branch, so other starts are tried too. */
 const SUSPECT_VOLTAGE_PU = 0.7;
+const SUSPECT_SHARE_OF_START = 0.8;
 /** The finest step, as a share of the load, by which the load is raised towards collapse. */
 const FINEST_LOAD_STEP = 1 / 32;
 const MAX_LIMIT_ROUNDS = 40;
@@ -86,16 +87,21 @@ export class LoadFlow {
     return true;
   }
 
+  /** A low voltage is no cause for doubt where the start, being a solution itself, had it too. */
   #convergesWell(): boolean {
-    if (!this.#newton.converge()) return false;
-    const { network, topology } = this.#equations;
-    if (network.kind !== 'balanced') return true;
+    if (this.#equations.network.kind !== 'balanced') return this.#newton.converge();
+    const suspectPu = Math.min(SUSPECT_VOLTAGE_PU, SUSPECT_SHARE_OF_START * this.#lowestVoltagePu());
+    return this.#newton.converge() && this.#lowestVoltagePu() >= suspectPu;
+  }
+
+  #lowestVoltagePu(): number {
+    const { live } = this.#equations.topology;
     const { voltages } = this.#newton;
-    for (let node = 0; node < topology.live.length; node++) {
-      const squared = voltages[2 * node] ** 2 + voltages[2 * node + 1] ** 2;
-      if (topology.live[node] && squared < SUSPECT_VOLTAGE_PU ** 2) return false;
+    let squared = Infinity;
+    for (let node = 0; node < live.length; node++) {
+      if (live[node]) squared = Math.min(squared, voltages[2 * node] ** 2 + voltages[2 * node + 1] ** 2);
     }
-    return true;
+    return Math.sqrt(squared);
   }
 
   /** Follows the upper branch from a light load towards the full one. Returns the share that it reached. */
