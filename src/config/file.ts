@@ -69,7 +69,8 @@ function refuseDeepBrackets(text: string, file: string): void {
 }
 
 function syntaxProblem({ code, message, pos }: YAMLError, text: string): string {
-  if (text[pos[0]] === '*' || text[pos[0] - 1] === '*') return 'a name that starts with * must be in quotes, as "*"';
+  const before = text.slice(text.lastIndexOf('\n', pos[0]) + 1, pos[0] + 1);
+  if (/(^|[{,])\s*\*/.test(before)) return 'a name that starts with * must be in quotes, as "*"';
   if (code === 'TAB_AS_INDENT') return 'YAML is indented with spaces, not tabs';
   if (code === 'BAD_DQ_ESCAPE') return 'a backslash in double quotes starts an escape; write a path with / instead';
   if (code === 'MULTIPLE_DOCS') return 'holds several YAML documents; list several networks under "networks"';
