@@ -10,6 +10,7 @@ import { EXIT, printable } from './output.js';
 const COMMANDS: Promise<{ register(program: Command): void }>[] = [
   import('./commands/demo.js'),
   import('./commands/powerflow.js'),
+  import('./commands/solve.js'),
   import('./commands/run.js'),
   import('./commands/replay.js'),
   import('./commands/init.js'),
