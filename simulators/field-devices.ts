@@ -16,6 +16,8 @@ const SCAN_MS = 60_000;
 /** A generator goes back to its own schedule by this much at a time, so that the taps can follow. */
 const RAMP_PU = 0.005;
 const RAMP_EVERY_MS = 30_000;
+/** No voltage regulator takes a setpoint further than this from 1 pu, whatever range the model gives it. */
+const WIDEST_SETPOINT_PU = 0.5;
 
 export interface FieldSetup {
   readonly network: Network;
@@ -109,7 +111,7 @@ export class FieldDevices {
     const value = given * resolved.scale;
     if (faults.has('local_mode', device)) return 'local_mode';
     if (!Number.isFinite(value) || value < min || value > max) return 'out_of_range';
-    if (group === 'generators' && value <= 0) return 'out_of_range';
+    if (group === 'generators' && Math.abs(value - 1) > WIDEST_SETPOINT_PU) return 'out_of_range';
     if (isStepped(network.devices[device]) && !Number.isInteger(value)) return 'not_a_whole_step';
     this.actuators.drive(device, value, 'command', this.#timeMs);
     return undefined;

@@ -21,7 +21,9 @@ export interface Sheet {
 /** What spreadsheets and historians write where they have no value. */
 const MISSING =
   /^(-*|\?+|#.*|n\/?a|nan|null|none|missing|bad( input| data)?|no (good )?data|i\/o timeout|comm fail|shutdown|scan off|pt created|intf shut|calc failed)$/i;
-const UNIT = /^[[(]?(%|p\.?u\.?|[km]?(wh?|va|var)|w\/m\^?[2²]|h|min|s)[\])]?$/i;
+/** These take a value's place even in the first row, where any other text is a header. */
+const NO_NUMBER = /^(n\/?a|nan|null|[-+]?inf(inity)?|#n\/a|#[a-z/0]+[!?])$/i;
+const UNIT = /^[[(]?(-|%|p\.?u\.?|[km]?(wh?|va|var)|w\/m\^?[2²]|h|min|s)[\])]?$/i;
 const FOOTER = /^(total|sum|average|mean|min|max|count|end|source|note|generated|exported|\(?\d+ (rows|records))/i;
 /** A single row of at least this many cells is a column that was written across. */
 const FEWEST_ACROSS = 12;
@@ -42,18 +44,18 @@ export function findSheet(csv: Csv): Sheet {
   const sample = rows.filter((_, at) => at % stride === 0);
   const width = sample.reduce((most, { cells }) => Math.max(most, cells.length), 0);
   const kinds = Array.from({ length: width }, (_, index) => usualKind(sample.map(({ cells }) => kindOf(cells[index]))));
+  // The column that shows where the data begin: a row that fits it is kept, to be refused by its line if it is faulty.
+  const leading = kinds.includes('stamp') ? 'stamp' : 'number';
   const isData = ({ cells }: CsvRow): boolean => {
-    const found = kinds.map((_, index) => kindOf(cells[index]));
-    if (kinds.includes('stamp')) return kinds.every((kind, index) => kind !== 'stamp' || found[index] === 'stamp');
-    const numeric = found.filter((_, index) => kinds[index] === 'number');
-    return numeric.includes('number') && numeric.every((kind) => kind === 'number' || kind === 'empty');
+    const cell = cells[kinds.indexOf(leading)] ?? '';
+    if (leading === 'stamp') return kindOf(cell) === 'stamp' && cells.length > kinds.indexOf('number');
+    // pandas heads unnamed columns ",0,1".
+    if (cell === '') return cells.some((other, at) => kindOf(other) === 'number' && other !== String(at - 1));
+    return kindOf(cell) === 'number' || NO_NUMBER.test(cell);
   };
-  const first = rows.findIndex(isData);
-  if (first < 0 || !kinds.includes('number')) throw new InputError('has no column of numbers', { file });
-
-  // A row that starts as the data do is no title, even if it cannot be read: it is kept, to be refused by its line.
-  let start = first;
-  while (start > 0 && /^[-+]?\d[^a-z]*$/i.test(rows[start - 1].cells.join('')) && !isHeader(rows[start - 1])) start--;
+  let start = rows.findIndex(isData);
+  if (start < 0 || !kinds.includes('number')) throw new InputError('has no column of numbers', { file });
+  while (leading === 'stamp' && /^\d[^a-z]*$/i.test(rows[start - 1]?.cells.join('') ?? '')) start--;
   let end = rows.length;
   while (!isData(rows[end - 1]) && FOOTER.test(rows[end - 1].cells.find(Boolean) ?? '')) end--;
   const above = rows.slice(0, start);
@@ -80,13 +82,8 @@ function kindOf(cell = ''): Column['kind'] {
   return looksNumeric(bare(cell)) ? 'number' : 'text';
 }
 
-/** pandas heads an unnamed series ",0". */
-function isHeader({ cells }: CsvRow): boolean {
-  return cells[0] === '';
-}
-
 function isComment(firstCell: string): boolean {
-  return /^(# |\/\/|!)/.test(firstCell);
+  return /^(# |\/\/|!|```)/.test(firstCell);
 }
 
 function turnedDown(rows: readonly CsvRow[]): readonly CsvRow[] {

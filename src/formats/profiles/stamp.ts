@@ -37,7 +37,7 @@ const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
 const CLOCK = /(?<![\d+])(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?!\d) ?(?:([ap])\.? ?m\b\.?)?/;
 const ZONE = /^ ?(?:(?:z|utc|gmt)? ?([+-])(\d\d?):?(\d\d)?|(z|utc|gmt)|[a-z]{1,3}[sd]?t)(?![a-z\d])/;
 /** 20270621T140000, and Oracle's 21-JUN-27 02.00.00 PM. */
-const COMPACT = /^(\d{4})(\d\d)(\d\d)[t _:]?(\d\d)(\d\d)(\d\d)?(?!\d)/;
+const COMPACT = /^((?:19|20)\d\d)([01]\d)([0-3]\d)[t _:]?(\d\d)(\d\d)(\d\d)?(?!\d)/;
 const DOTTED_CLOCK = / (\d{1,2})\.(\d\d)(?:\.(\d\d(?:\.\d+)?))?(?= ?[ap]m$|$)/;
 
 /** Undefined for any other text. Whether the date exists is for `dayNumber` to say. */
@@ -90,7 +90,7 @@ function offsetOf([, sign, hours, minutes = '0', utc]: RegExpExecArray): number 
 
 function parseDate(text: string): CivilDate | undefined {
   const parts = text
-    .replace(/^(\d{4})(\d\d)(\d\d)(?= |$)/, '$1-$2-$3')
+    .replace(/^((?:19|20)\d\d)([01]\d)([0-3]\d)(?= |$)/, '$1-$2-$3')
     .replace(/(?<=\d)(st|nd|rd|th)\b/, '')
     .replace(/^(\d\d?)([a-z]{3})(\d+)$/, '$1 $2 $3')
     .split(/[-/., 年月日]+/)

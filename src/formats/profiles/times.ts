@@ -42,7 +42,10 @@ export function readTimes(sheet: Sheet, order: DateOrder | undefined): Times {
   const headed = (pattern: RegExp): Column | undefined =>
     numeric.find(({ header }) => pattern.test(plainWords(header)));
   const stamped = sheet.columns.filter(({ kind }) => kind === 'stamp');
-  const parts = Object.fromEntries(Object.entries(PARTS).map(([part, pattern]) => [part, headed(pattern)])) as Parts;
+  const parts = Object.fromEntries(Object.entries(PARTS).map(([part, pattern]) => [part, headed(pattern)])) as Omit<
+    Parts,
+    'serial'
+  >;
   const named = [headed(SOME_TIME), headed(ROW_NUMBER)];
   const unnamed =
     numeric.length > 1 && numeric[0].header === '' && isRising(sheet, numeric[0]) ? numeric[0] : undefined;
@@ -50,13 +53,14 @@ export function readTimes(sheet: Sheet, order: DateOrder | undefined): Times {
   if (unnamed && (columns.length === 0 || isCounting(sheet, unnamed))) columns.push(unnamed);
 
   if (stamped.length > 0 || parts.hour || parts.minute || parts.second) {
-    return { columns, ...fromCalendar(sheet, stamped, parts, order) };
+    return { columns, ...fromCalendar(sheet, stamped, { ...parts, serial: named[0] }, order) };
   }
   const column = named[0] ?? (named[1] ? undefined : unnamed);
   return { columns, ...(column && fromNumbers(sheet, column)) };
 }
 
-type Parts = Record<keyof typeof PARTS, Column | undefined>;
+/** `serial` may hold a spreadsheet's number for the date. */
+type Parts = Record<keyof typeof PARTS | 'serial', Column | undefined>;
 
 function fromCalendar(sheet: Sheet, stamped: Column[], parts: Parts, order?: DateOrder): Omit<Times, 'columns'> {
   const { rows } = sheet;
@@ -84,6 +88,10 @@ function fromCalendar(sheet: Sheet, stamped: Column[], parts: Parts, order?: Dat
   if (isDated) {
     const days = daysOf(sheet, stamps, order);
     return { hours: clocks.map((clock, at) => 24 * days[at] + clock), isDated };
+  }
+  const serials = rows.map((row) => part(row, 'serial') ?? 0);
+  if (serials.every(isSerial)) {
+    return { hours: clocks.map((clock, at) => 24 * (Math.floor(serials[at]) - SERIAL_OF_1970) + clock), isDated: true };
   }
   if (parts.day) return { hours: rows.map((row, at) => 24 * (part(row, 'day') ?? 0) + clocks[at]) };
   return { hours: pastMidnights(clocks) };
@@ -126,23 +134,21 @@ function fromNumbers(sheet: Sheet, column: Column): Omit<Times, 'columns'> {
   const values = sheet.rows.map((row) => timeNumber(sheet, row, column));
   const [first, last] = [values[0], values[values.length - 1]];
   const toSeconds = (hours: number[]): number[] => hours.map((hour) => Math.round(3600 * hour) / 3600);
-  const digits = values.map((value) =>
-    /^(19|20)\d{10}(\d\d)?$/.test(String(value)) ? parseStamp(String(value)) : undefined,
-  );
-  if (digits.every((stamp) => stamp !== undefined)) {
-    const days = daysOf(sheet, digits, undefined);
-    return { hours: digits.map(({ seconds = 0 }, at) => 24 * days[at] + seconds / 3600), isDated: true };
-  }
   if (first > 1e11) return { hours: values.map((ms) => ms / 3_600_000), isDated: true };
   if (first > 1e8) return { hours: values.map((seconds) => seconds / 3600), isDated: true };
   if (isCounting(sheet, column) && first <= 1) return {};
-  const isSerial = first > SERIAL_OF_1970 && first < 3 * SERIAL_OF_1970 && Math.abs(last - first) < values.length / 2;
-  if (isSerial) return { hours: toSeconds(values.map((days) => 24 * (days - SERIAL_OF_1970))), isDated: true };
+  if (isSerial(first) && Math.abs(last - first) < values.length / 2) {
+    return { hours: toSeconds(values.map((days) => 24 * (days - SERIAL_OF_1970))), isDated: true };
+  }
   // A day, in days, hours, minutes or seconds.
   const inDay = [1, 24, 1440, 86_400].find((units) => last > 0.9 * units && last <= units);
   if (inDay) return { hours: toSeconds(values.map((value) => (24 * value) / inDay)) };
   const problem = `the unit of the times in column ${column.index + 1} cannot be told; head it hour, minute or second`;
   throw new InputError(problem, { file: sheet.file, line: sheet.rows[0].line });
+}
+
+function isSerial(value: number): boolean {
+  return value > SERIAL_OF_1970 && value < 3 * SERIAL_OF_1970;
 }
 
 function timeNumber(sheet: Sheet, row: CsvRow, column: Column): number {
