@@ -1,5 +1,12 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { linkOptionsOf } from '../../src/bus/configured-link.js';
+import type { Frame } from '../../src/bus/frame.js';
+import { loadConfig } from '../../src/config/load-config.js';
+import { buildNetwork } from '../../src/config/load-model.js';
+import { scratchFolder } from '../support/servers.js';
 import type { Observable } from 'rxjs';
-import { onTestFinished, vi } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { type BusAddress, whenConnected } from '../../src/bus/bus.js';
 import { type LinkOptions, openLink } from '../../src/bus/link.js';
 import type { SetpointsMessage } from '../../src/bus/messages.js';
@@ -63,3 +70,30 @@ export function setpoints(seq: number, values: Record<string, number> = {}): Set
   const commands = Object.entries(values).map(([point, value]) => ({ point, value }));
   return { network: 'north', epoch: 1, seq, time: NOON, valid_until: '2027-01-15T12:00:10.000Z', commands };
 }
+
+/** A folder with these files in it, which goes when the test ends. Returns the path of each. */
+export function files<Name extends string>(contents: Record<Name, string | Buffer | object>) {
+  const folder = scratchFolder();
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const entries = Object.entries(contents).map(([name, content]) => {
+    const isJson = typeof content === 'object' && !Buffer.isBuffer(content);
+    writeFileSync(join(folder, name), isJson ? JSON.stringify(content, null, 1) : content);
+    return [name, join(folder, name)];
+  });
+  return Object.fromEntries(entries) as Record<Name, string>;
+}
+
+/** The link of "north", the IEEE 14-bus system, as a configuration file with these settings gives it. */
+export async function configured(settings: object, others = {}) {
+  const path = files({ 'north.json': { name: 'north', model: 'ieee14', ...settings }, ...others })['north.json'];
+  const config = loadConfig(path);
+  return linkOptionsOf(config, await buildNetwork(config));
+}
+
+/** The latest value of each point in these frames, or its quality where that is not good. */
+export function latest(frames: Frame[]) {
+  const readings = frames.flatMap((frame) => frame.readings);
+  return Object.fromEntries(readings.map(({ point, value, quality }) => [point, quality === 'good' ? value : quality]));
+}
+
+export const expectSoon = (get: () => unknown) => expect.poll(get, { timeout: 30_000, interval: 10 });
