@@ -89,7 +89,7 @@ class BusSimulator implements Simulator {
     this.#options = options;
     this.plant = new Plant(network, plant);
     this.#baseline = options.baseline ? new Plant(network, { ...plant, localControl: false }) : undefined;
-    this.#link = openPlantLink({ network: name, bus });
+    this.#link = openPlantLink({ network: name, bus, advice: false });
     this.#link.events$.subscribe((event) => options.onEvent?.(event));
     this.#link.setpoints$.subscribe((message) => this.#receive(message));
     this.done = (lockStep ? this.#runInLockStep() : this.#runOnWallClock()).finally(() => this.#link.close());

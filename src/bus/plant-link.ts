@@ -21,10 +21,18 @@ export interface PlantLink {
 
 const isStatus = compile(StatusSchema);
 
-export function openPlantLink({ network, bus: address }: { network: string; bus: BusAddress }): PlantLink {
+export interface PlantLinkOptions {
+  readonly network: string;
+  readonly bus: BusAddress;
+  /** False for a plant that acts: a broker's rules may forbid it to subscribe to advice. */
+  readonly advice?: boolean;
+}
+
+export function openPlantLink({ network, bus: address, advice = true }: PlantLinkOptions): PlantLink {
   const protocol = protocolOf(address.url);
   const topicOf = (channel: Channel): string => channelTopic(protocol, network, channel);
-  const bus = openBus(address, { subscriptions: (['setpoints', 'advice', 'status'] as const).map(topicOf) });
+  const channels: Channel[] = advice ? ['setpoints', 'advice', 'status'] : ['setpoints', 'status'];
+  const bus = openBus(address, { subscriptions: channels.map(topicOf) });
   const orders = (channel: Channel): Observable<SetpointsMessage> =>
     bus.messages$.pipe(
       filter(({ topic, retained }) => topic === topicOf(channel) && !retained),

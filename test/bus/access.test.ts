@@ -18,7 +18,14 @@ describe.each([
     available: hasMosquitto,
     start: () => startMosquitto({ users, acl: rules('mosquitto.acl') }),
     all: ['vvo/#', 'plant/#', 'spBv1.0/#'],
-    orders: ['vvo/n/setpoints', 'vvo/n/status', 'plant/commands/t', 'spBv1.0/G/NCMD/N', 'spBv1.0/G/DCMD/N/D', 'spBv1.0/STATE/h'],
+    orders: [
+      'vvo/n/setpoints',
+      'vvo/n/status',
+      'plant/commands/t',
+      'spBv1.0/G/NCMD/N',
+      'spBv1.0/G/DCMD/N/D',
+      'spBv1.0/STATE/h',
+    ],
     data: ['vvo/n/measurements', 'plant/data/p', 'spBv1.0/G/NBIRTH/N', 'spBv1.0/G/DDATA/N/D'],
   },
   {

@@ -1,8 +1,8 @@
+import { dirname } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { busAddressOf } from '../../src/bus/address.js';
 import { hasNats, hasOpenssl, startNats } from '../support/brokers.js';
 import { makeCertificates } from '../support/certificates.js';
-import { dirname } from 'node:path';
 import { controllerEnd, files, running, until } from './helpers.js';
 import { makeOperator } from './nats-credentials.js';
 
@@ -45,7 +45,8 @@ describe('secrets', () => {
 
   it.skipIf(!hasOpenssl)("include a key, which must be the certificate's", () => {
     const { files: mine, server, pem } = makeCertificates(dirname(files({ empty: '' }).empty));
-    const withKey = (key_file) => () => busAddressOf({ url, tls: { ca_file: mine.ca, cert_file: mine.cert, key_file } });
+    const withKey = (key_file) => () =>
+      busAddressOf({ url, tls: { ca_file: mine.ca, cert_file: mine.cert, key_file } });
     expect(withKey(mine.key)().tls).toEqual(pem);
     expect(withKey(server.key)).toThrow('is not the key of');
     expect(withKey(undefined)).toThrow('needs both');

@@ -1,17 +1,17 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { linkOptionsOf } from '../../src/bus/configured-link.js';
-import type { Frame } from '../../src/bus/frame.js';
-import { loadConfig } from '../../src/config/load-config.js';
-import { buildNetwork } from '../../src/config/load-model.js';
-import { scratchFolder } from '../support/servers.js';
 import type { Observable } from 'rxjs';
 import { expect, onTestFinished, vi } from 'vitest';
 import { type BusAddress, whenConnected } from '../../src/bus/bus.js';
+import { linkOptionsOf } from '../../src/bus/configured-link.js';
+import type { Frame } from '../../src/bus/frame.js';
 import { type LinkOptions, openLink } from '../../src/bus/link.js';
 import type { SetpointsMessage } from '../../src/bus/messages.js';
 import { openBus } from '../../src/bus/open-bus.js';
 import { openPlantLink } from '../../src/bus/plant-link.js';
+import { loadConfig } from '../../src/config/load-config.js';
+import { buildNetwork } from '../../src/config/load-model.js';
+import { scratchFolder } from '../support/servers.js';
 
 export const NOON = '2027-01-15T12:00:00.000Z';
 
@@ -36,8 +36,8 @@ export function controllerEnd(bus: BusAddress, options: Partial<LinkOptions> = {
   return { link, events: collect(link.events$), frames: collect(link.frames$), rejects: collect(link.rejects$) };
 }
 
-export async function plantEnd(bus: BusAddress, network = 'north') {
-  const link = openPlantLink({ network, bus });
+export async function plantEnd(bus: BusAddress, network = 'north', advice = true) {
+  const link = openPlantLink({ network, bus, advice });
   onTestFinished(() => link.close());
   const heard = {
     events: collect(link.events$),

@@ -32,8 +32,8 @@ interface Source {
 }
 
 const SEQUENCE_LENGTH = 256;
-/** A birth is large, so a node that keeps failing is asked for one no more often than this. */
-const REBIRTH_PAUSE_MS = 5000;
+/** A birth is large, so a node that keeps failing is asked for one less and less often. */
+const REBIRTH_PAUSES_MS = [1000, 2000, 4000, 8000];
 
 const bdSeqOf = ({ metrics = [] }: Payload): number | undefined => {
   const metric = metrics.find(({ name }) => name === 'bdSeq');
@@ -51,6 +51,7 @@ export class EdgeNode {
   #nextSeq = 0;
   #bdSeq?: number;
   #wantsBirth = false;
+  #requests = 0;
   #reorderTimer?: NodeJS.Timeout;
   #rebirthTimer?: NodeJS.Timeout;
 
@@ -72,6 +73,7 @@ export class EdgeNode {
     else if (type === 'NBIRTH') {
       this.#forget();
       this.#wantsBirth = false;
+      this.#requests = 0;
       this.#bdSeq = bdSeqOf(payload);
       this.#nextSeq = Number(payload.seq) % SEQUENCE_LENGTH;
       this.#order(message);
@@ -91,10 +93,11 @@ export class EdgeNode {
     this.#wantsBirth = true;
     if (this.#rebirthTimer) return;
     this.#listener.requestRebirth();
+    const pauseMs = REBIRTH_PAUSES_MS[Math.min(this.#requests++, REBIRTH_PAUSES_MS.length - 1)];
     this.#rebirthTimer = setTimeout(() => {
       this.#rebirthTimer = undefined;
       if (this.#wantsBirth) this.askForBirth();
-    }, REBIRTH_PAUSE_MS);
+    }, pauseMs);
   }
 
   /** For when the host's own connection ends. */

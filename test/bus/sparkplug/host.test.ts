@@ -3,7 +3,17 @@ import { whenConnected } from '../../../src/bus/bus.js';
 import { hasMosquitto, startMosquitto } from '../../support/brokers.js';
 import { startRelay } from '../../support/relay.js';
 import { hasPysparkplug, startEdge } from '../../support/sparkplug-edge.js';
-import { client, collect, configured, controllerEnd, expectSoon, latest, running, setpoints, until } from '../helpers.js';
+import {
+  client,
+  collect,
+  configured,
+  controllerEnd,
+  expectSoon,
+  latest,
+  running,
+  setpoints,
+  until,
+} from '../helpers.js';
 
 const [INT8, INT16, INT64, UINT8, FLOAT, DOUBLE, BOOLEAN, TEMPLATE] = [1, 2, 4, 5, 9, 10, 11, 19];
 const REBIRTH = [{ name: 'Node Control/Rebirth', alias: null, value: true }];
@@ -43,7 +53,9 @@ describe.skipIf(!hasMosquitto || !hasPysparkplug)("a Sparkplug host and pysparkp
       { name: 'T1/Goto', alias: null, value: -2 },
       { name: 'Beat', alias: null, value: 8 },
     ];
-    await expectSoon(() => commands).toEqual([{ topic: 'spBv1.0/Plant/DCMD/Edge/Yard', qos: 0, hasSeq: false, metrics }]);
+    await expectSoon(() => commands.filter(({ topic }) => topic.includes('DCMD'))).toEqual([
+      { topic: 'spBv1.0/Plant/DCMD/Edge/Yard', qos: 0, hasSeq: false, metrics },
+    ]);
     await edge.stop();
     await expectSoon(values).toEqual(dead);
     expect(rejects).toEqual([]);
@@ -63,8 +75,8 @@ describe.skipIf(!hasMosquitto || !hasPysparkplug)("a Sparkplug host and pysparkp
 });
 
 describe.skipIf(!hasMosquitto || !hasPysparkplug)('a Sparkplug host, on payloads that pysparkplug encodes', () => {
-  let broker;
-  let edge;
+  let broker: Awaited<ReturnType<typeof startMosquitto>>;
+  let edge: Awaited<ReturnType<typeof startEdge>>;
   let count = 0;
   beforeAll(async () => {
     broker = await startMosquitto();
@@ -85,13 +97,16 @@ describe.skipIf(!hasMosquitto || !hasPysparkplug)('a Sparkplug host, on payloads
   async function bornNode({ seq = 0, metrics = METRICS, sparkplug = {}, settings = (_node) => ({}) } = {}) {
     const node = `N${count++}`;
     const heard = collect(edge.commands$);
-    const end = await host(broker, { sparkplug: { nodes: [`G/${node}`], ...sparkplug }, ...settings(`spBv1.0/G/${node}`) });
+    const end = await host(broker, {
+      sparkplug: { nodes: [`G/${node}`], ...sparkplug },
+      ...settings(`spBv1.0/G/${node}`),
+    });
     const send = (type, seq, metrics, more = {}) => {
       const topic = `spBv1.0/G/${type}/${node}${type.startsWith('D') ? '/Dev' : ''}`;
       edge.tell({ topic, payload: { timestamp: Date.now(), seq, metrics, ...more } });
     };
     const commands = () => heard.filter(({ topic }) => topic.split('/')[3] === node).map((command) => command.metrics);
-    await expectSoon(commands).toEqual([REBIRTH]);
+    await expectSoon(() => commands()[0]).toEqual(REBIRTH);
     send('NBIRTH', seq, metrics);
     await until(() => end.frames.length);
     const warnings = () => end.events.filter(({ type }) => type === 'warning').map(({ message }) => message);
@@ -133,8 +148,9 @@ describe.skipIf(!hasMosquitto || !hasPysparkplug)('a Sparkplug host, on payloads
 
   it('asks for a rebirth after a gap', async () => {
     const { send, commands } = await bornNode({ sparkplug: { reorder_timeout: '20ms' } });
+    const before = commands().length;
     send('NDATA', 5, tap(2));
-    await expectSoon(commands).toEqual([REBIRTH, REBIRTH]);
+    await expectSoon(() => commands()[before]).toEqual(REBIRTH);
   });
 
   it('passes over the will of an earlier connection', async () => {
@@ -182,7 +198,7 @@ describe.skipIf(!hasMosquitto || !hasPysparkplug)('a Sparkplug host, on payloads
     const voltages = Object.fromEntries([1, 2, 3].map((unit) => [`generator/${unit}/vm_setpoint_pu`, 1.0234]));
     link.publishSetpoints(setpoints(1, { 'tap/8/position': 200 }));
     link.publishSetpoints(setpoints(2, { 'tap/8/position': -16, ...voltages }));
-    await expectSoon(() => commands().slice(1)).toEqual([
+    await expectSoon(() => commands().filter(([{ name }]) => name !== REBIRTH[0].name)).toEqual([
       [
         { name: null, alias: 2, value: -16 },
         { name: 'generator/2/vm_setpoint_pu', alias: null, value: 1.0234 },

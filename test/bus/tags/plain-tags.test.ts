@@ -56,10 +56,16 @@ describe.each(BROKERS)('tags over $name', ({ available, start }) => {
     send('double-bit', '3');
     const bad = { 'load/9/p_mw': 'bad', 'tap/8/position': 'bad', 'branch/4/in_service': 'bad' };
     await expectSoon(values).toEqual(bad);
-    expect(rejects.map(({ cause }) => cause)).toEqual(['malformed', 'bad_time', 'unknown_tag', 'bad_value', 'bad_value']);
+    expect(rejects.map(({ cause }) => cause)).toEqual([
+      'malformed',
+      'bad_time',
+      'unknown_tag',
+      'bad_value',
+      'bad_value',
+    ]);
   });
 
-  test("map commands back, and never advice", async () => {
+  test('map commands back, and never advice', async () => {
     const { link, plant } = await ends();
     link.publishAdvice(setpoints(1, { 'tap/8/position': 9 }));
     const message = setpoints(2, { 'tap/8/position': -1, 'generator/2/vm_setpoint_pu': 1.045, 'tap/9/position': 4 });
@@ -75,7 +81,15 @@ describe("a gateway's JSON", () => {
   const read = (json) => namedFields(Buffer.from(JSON.stringify(json)), () => false);
 
   it('may list its tags, each with a quality and a time', () => {
-    expect(read({ timestamp: 1, values: [{ id: 'Ch.Dev.P', v: 5, q: false, t: 2 }, { id: 'Q', v: 6 }] })).toEqual([
+    expect(
+      read({
+        timestamp: 1,
+        values: [
+          { id: 'Ch.Dev.P', v: 5, q: false, t: 2 },
+          { id: 'Q', v: 6 },
+        ],
+      }),
+    ).toEqual([
       { name: 'Ch.Dev.P', value: 5, quality: false, time: 2 },
       { name: 'Q', value: 6, quality: undefined, time: 1 },
     ]);

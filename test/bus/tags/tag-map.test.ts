@@ -11,7 +11,8 @@ const fromCsv = (text, settings = {}) => configured({ tags: { file: 'list.csv' }
 describe('a point list', () => {
   it('reads the same as a European spreadsheet saves it', async () => {
     const clean = await fromCsv('point,topic,scale,sign\nload/9/p_mw,süd/p,0.5,-1\n');
-    const saved = '\ufeffPoints of Süd;;;\r\n\r\n Point ;TOPIC;Scale;Sign;Notes\r\n;;;\r\nLoad/9/P_MW;süd/p;0,5;-;new\r\n';
+    const saved =
+      '\ufeffPoints of Süd;;;\r\n\r\n Point ;TOPIC;Scale;Sign;Notes\r\n;;;\r\nLoad/9/P_MW;süd/p;0,5;-;new\r\n';
     expect(clean.tags.tags).toEqual([{ point: 'load/9/p_mw', topic: 'süd/p', gain: -0.5, offset: 0 }]);
     expect((await fromCsv(Buffer.from(saved, 'utf16le'))).tags).toEqual(clean.tags);
   });
@@ -48,7 +49,11 @@ describe('a point list', () => {
 
   it('gives rows or a located error, however it is damaged', () => {
     const sample = `${HEADER}load/9/p_kw,plant/meter,P,0.5,-1\ntap/8/position,oltc,,1,+,oltc/set,goto\n`;
-    const edit = fc.tuple(fc.nat(sample.length), fc.nat(8), fc.constantFrom('', ',', ';', '"', '\n', '#', '1e999', '\t'));
+    const edit = fc.tuple(
+      fc.nat(sample.length),
+      fc.nat(8),
+      fc.constantFrom('', ',', ';', '"', '\n', '#', '1e999', '\t'),
+    );
     const isHandled = (edits) => {
       const text = edits.reduce((old, [at, cut, put]) => old.slice(0, at) + put + old.slice(at + cut), sample);
       try {
