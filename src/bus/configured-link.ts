@@ -8,17 +8,14 @@ import { Problems } from '../problems.js';
 import { busAddressOf } from './address.js';
 import type { BusAddress } from './bus.js';
 import { frameLimitsOf } from './limits.js';
-import { type LinkOptions, openLink } from './link.js';
-import type { NetworkLink } from './link-types.js';
+import type { LinkOptions } from './link.js';
 import type { SparkplugOptions } from './sparkplug/host.js';
 import { isSparkplug, NAMESPACE } from './sparkplug/topics.js';
 import type { TagMap } from './tags/tag.js';
 import { tagMapOf } from './tags/tag-map.js';
 import { protocolOf } from './url.js';
 
-export type LinkConfig = Pick<Config, 'name' | 'bus' | 'tags' | 'sparkplug' | 'places'> & {
-  readonly service?: { readonly clock: 'wall' | 'stream' };
-};
+type LinkConfig = Pick<Config, 'name' | 'bus' | 'tags' | 'sparkplug' | 'service' | 'places'>;
 
 /** Reads the secrets and the point list, and throws an `InputError` for what is wrong in them. Connects to nothing. */
 export function linkOptionsOf(config: LinkConfig, network: Network): LinkOptions {
@@ -31,10 +28,6 @@ export function linkOptionsOf(config: LinkConfig, network: Network): LinkOptions
   if (sparkplug && protocol !== 'mqtt') throw keyError(config, ['bus', 'url'], 'Sparkplug needs an MQTT broker');
   const limits = frameLimitsOf(config.bus.limits);
   return { network: config.name, bus, limits, tags: partOf(map, false), sparkplug };
-}
-
-export function openNetworkLink(config: LinkConfig, network: Network): NetworkLink {
-  return openLink(linkOptionsOf(config, network));
 }
 
 /** Gives a place to the errors of `read` that have none. */
@@ -63,6 +56,6 @@ function sparkplugOptionsOf(config: LinkConfig, model: Network, map: TagMap): Sp
     named: nodes.length > 0 ? { nodes: nodes.map((node) => `${NAMESPACE}/${node}`), model } : undefined,
     reorderTimeoutMs: durationMs(reorder_timeout),
     maxDelayMs: durationMs(max_delay),
-    clock: config.service?.clock ?? 'wall',
+    clock: config.service.clock,
   };
 }

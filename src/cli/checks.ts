@@ -3,24 +3,28 @@ import { linkOptionsOf } from '../bus/configured-link.js';
 import { salvageConfigs } from '../config/load-config.js';
 import { buildNetwork, type LoadedModel } from '../config/load-model.js';
 import { optimiserOptions } from '../config/optimiser-options.js';
-import type { Config } from '../config/schema.js';
+import type { Config, ConfigOverrides } from '../config/schema.js';
 import type { Network } from '../network/model.js';
 import { Problems } from '../problems.js';
+import { clusterAddressOf } from '../service/cluster/cluster-store.js';
 
 export interface CheckedNetwork extends LoadedModel {
   readonly config: Config;
 }
 
 /** What the other commands would refuse at their start. None of these connects to anything. */
-const CONFIG_CHECKS: readonly ((config: Config) => unknown)[] = [optimiserOptions];
+const CONFIG_CHECKS: readonly ((config: Config) => unknown)[] = [
+  optimiserOptions,
+  ({ cluster }) => cluster && clusterAddressOf(cluster),
+];
 
 const NETWORK_CHECKS: readonly ((config: Config, network: Network) => unknown)[] = [linkOptionsOf];
 
 /** Reads every network of MODEL, and throws one `InputError` with all that is wrong. */
-export async function checkedNetworks(model: string, name: string | undefined): Promise<CheckedNetwork[]> {
+export async function checkedNetworks(model: string, overrides: ConfigOverrides): Promise<CheckedNetwork[]> {
   const problems = new Problems();
   const checked: CheckedNetwork[] = [];
-  for (const config of problems.attempt(() => salvageConfigs(model, { name }, problems)) ?? []) {
+  for (const config of problems.attempt(() => salvageConfigs(model, overrides, problems)) ?? []) {
     for (const check of CONFIG_CHECKS) problems.attempt(() => check(config));
     const network = await buildNetwork(config, problems).catch((error) => problems.add(error));
     if (!network) continue;

@@ -75,7 +75,7 @@ export class NetworkService {
     const pace = paceOf(config);
     const { network, sha256 } = await this.#load();
     const options = controllerOptionsOf(config);
-    const link = linkOptionsOf({ ...config, clock: pace.clock }, network);
+    const link = linkOptionsOf(config, network);
     endpointsOf(link.bus);
     if (config.service.own_worker ?? network.nodes.length >= OWN_WORKER_FROM_NODES) seat.keepApart();
     monitor.onModel(network);

@@ -52,18 +52,28 @@ async function survey(model: CheckedNetwork, flags: ListenFlags): Promise<Findin
     await Promise.all([link, ...others].map((one) => one.close()));
   }
   const mapped = [...(options.tags?.tags ?? []), ...(options.sparkplug?.tags ?? [])];
-  const controlled = network.devices.filter(({ controlled, group }) => controlled && (config.controls?.includes(group) ?? true));
+  const controlled = network.devices.filter(
+    ({ controlled, group }) => controlled && (config.controls?.includes(group) ?? true),
+  );
   const { report } = solvePowerflow(model, {});
-  return heard.findings(new Set([...mapped, ...controlled].map(({ point }) => point)), report.converged ? report.values : {});
+  return heard.findings(
+    new Set([...mapped, ...controlled].map(({ point }) => point)),
+    report.converged ? report.values : {},
+  );
 }
 
 /** A broker that cannot be reached gets a little time, in which each server of a cluster is tried. */
 async function connection({ events$ }: Pick<Bus, 'events$'>): Promise<void> {
-  const isFinal = (event: BusEvent): boolean => event.type === 'connected' || ('cause' in event && event.cause !== 'unreachable');
-  await firstValueFrom(events$.pipe(filter(isFinal), timeout({ first: CONNECT_PATIENCE_MS, with: () => of(undefined) })));
+  const isFinal = (event: BusEvent): boolean =>
+    event.type === 'connected' || ('cause' in event && event.cause !== 'unreachable');
+  await firstValueFrom(
+    events$.pipe(filter(isFinal), timeout({ first: CONNECT_PATIENCE_MS, with: () => of(undefined) })),
+  );
   const state = await firstValueFrom(events$);
   if (state.type === 'connected') return;
-  throw new InputError('message' in state ? state.message.replace('; waiting for it', '') : 'the broker does not answer');
+  throw new InputError(
+    'message' in state ? state.message.replace('; waiting for it', '') : 'the broker does not answer',
+  );
 }
 
 /** On a connection of its own, since a broker may deliver twice what two subscriptions match. */
@@ -73,11 +83,14 @@ function watchOtherTopics({ network, bus: address, tags, sparkplug }: LinkOption
     ...(map?.tags.flatMap((tag) => [tag, tag.command ?? tag]) ?? []),
     ...(map?.heartbeats ?? []),
   ]);
-  const placeOf = (topic: string): string => (isSparkplug({ topic }) ? nodeOf(parseTopic(topic)?.source ?? topic) : topic);
+  const placeOf = (topic: string): string =>
+    isSparkplug({ topic }) ? nodeOf(parseTopic(topic)?.source ?? topic) : topic;
   const known = new Set([
     ...addresses.map(({ topic }) => placeOf(topic)),
     ...(sparkplug?.named?.nodes ?? []),
-    ...(['measurements', 'setpoints', 'advice', 'status'] as const).map((one) => channelTopic(bus.protocol, network, one)),
+    ...(['measurements', 'setpoints', 'advice', 'status'] as const).map((one) =>
+      channelTopic(bus.protocol, network, one),
+    ),
   ]);
   bus.messages$.subscribe(({ topic }) => known.has(placeOf(topic)) || heard.takeUnknown(`the topic ${quote(topic)}`));
   return bus;
@@ -85,19 +98,39 @@ function watchOtherTopics({ network, bus: address, tags, sparkplug }: LinkOption
 
 function describe(findings: Findings, { brief, listen: duration }: ListenFlags): string[] {
   const { name, frames, arrived, missing, unmeasured, unknown, refused } = findings;
-  const text = (value: PointValue | null | undefined): string => (typeof value === 'number' ? figure(value) : String(value ?? ''));
+  const text = (value: PointValue | null | undefined): string =>
+    typeof value === 'number' ? figure(value) : String(value ?? '');
   const row = ({ point, value, model }: Arrival): string[] => [point, text(value), text(model)];
   const suspect = arrived.filter(({ suspicion }) => suspicion);
-  const list = (title: string, names: readonly string[]): string[] => section([title], names.map((one) => [one]), !brief);
+  const list = (title: string, names: readonly string[]): string[] =>
+    section(
+      [title],
+      names.map((one) => [one]),
+      true,
+    );
   return [
-    ...section(['arrived', 'latest', 'in the model', 'times'], brief ? [] : arrived.map((one) => [...row(one), String(one.count)]), true),
+    ...section(
+      ['arrived', 'latest', 'in the model', 'times'],
+      brief ? [] : arrived.map((one) => [...row(one), String(one.count)]),
+      true,
+    ),
     ...list('missing', missing),
     ...list('unknown', unknown),
-    ...section(['suspect', 'latest', 'in the model', 'why'], suspect.map((one) => [...row(one), one.suspicion ?? '']), !brief),
-    ...section(['refused', 'times', 'the last'], refused.map(({ cause, count, example }) => [cause, String(count), example]), true),
+    ...section(
+      ['suspect', 'latest', 'in the model', 'why'],
+      suspect.map((one) => [...row(one), one.suspicion ?? '']),
+      true,
+    ),
+    ...section(
+      ['refused', 'times', 'the last'],
+      refused.map(({ cause, count, example }) => [cause, String(count), example]),
+      true,
+    ),
     '',
     `${name}: ${counted(frames, 'frame')} in ${duration}; ${counted(arrived.length, 'point')} arrived, ${missing.length} missing, ` +
       `${unknown.length} unknown, ${suspect.length} suspect; ${unmeasured.length} more of the model's are not measured`,
-    ...(frames === 0 ? ["Nothing arrived: check the network's name, the topics and the broker's access rules, or listen longer."] : []),
+    ...(frames === 0
+      ? ["Nothing arrived: check the network's name, the topics and the broker's access rules, or listen longer."]
+      : []),
   ];
 }

@@ -86,7 +86,9 @@ export class Survey {
       const { count, value, quality, ageMs } = heard;
       const isBad = quality === 'bad';
       const suspicion = isBad ? 'has bad quality' : (judge.suspicion(point, Number(value)) ?? clockSuspicion(ageMs));
-      return [{ point: point.name, count, value: isBad ? null : value, quality, model: modelled[point.name], suspicion }];
+      return [
+        { point: point.name, count, value: isBad ? null : value, quality, model: modelled[point.name], suspicion },
+      ];
     });
     const silent = this.#table.points.filter((point) => !this.#heard.has(point)).map(({ name }) => name);
     return {

@@ -21,7 +21,8 @@ export class UnitJudge {
     const loads = network.ports.filter(({ unit }) => network.units[unit].kind === 'load');
     this.#network = network;
     this.#expected = expected;
-    this.#meanLoadMva = (network.baseMva * loads.reduce((sum, { p, q }) => sum + Math.hypot(p, q), 0)) / (loads.length || 1);
+    this.#meanLoadMva =
+      (network.baseMva * loads.reduce((sum, { p, q }) => sum + Math.hypot(p, q), 0)) / (loads.length || 1);
   }
 
   /** In words, or undefined for a value that could be right. */
@@ -66,7 +67,9 @@ export class UnitJudge {
     const multiple = Math.abs(value) / Math.max(apparent, isCurrent ? 10 : this.#meanLoadMva);
     const unit = name === active ? 'W' : 'var';
     if (multiple > MOST_MULTIPLE) {
-      return isCurrent ? 'is far too large for amperes' : `looks like ${multiple > 1000 * MOST_MULTIPLE ? '' : 'k'}${unit}`;
+      return isCurrent
+        ? 'is far too large for amperes'
+        : `looks like ${multiple > 1000 * MOST_MULTIPLE ? '' : 'k'}${unit}`;
     }
     const isLoad = name.startsWith('load/') && name === active && modelled(name) > 0;
     if (isLoad && value < 0) return 'has the wrong sign, unless the load exports';
