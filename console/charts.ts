@@ -5,6 +5,15 @@ import { clock, figure, powerUnit } from './format.js';
 import { onThemeChange, theme } from './surface.js';
 
 const LEGEND_PX = 32;
+const SAME_MW = 1e-5;
+
+const NO_HISTORY: History = {
+  time_ms: [],
+  losses_mw: [],
+  optimised_losses_mw: [],
+  estimated_losses_saved_mw: [],
+  estimated_demand_saved_mw: [],
+};
 
 /** Lines differ by their dashes, not by colour. */
 const LINES = [
@@ -49,9 +58,10 @@ class Chart {
       grid: { stroke: () => theme().rule, width: 1 },
     };
     const series = labels.map((label, index): uPlot.Series => {
-      const { colour, dash } = LINES[index];
+      const { colour, style, dash } = LINES[index];
       return {
         label,
+        class: style,
         stroke: () => theme()[colour],
         width: 1.5,
         dash: dash.map((length) => length * devicePixelRatio),
@@ -70,7 +80,7 @@ class Chart {
         height: 150,
         padding: [6, 22, 0, 4],
         cursor: { y: false, drag: { x: false, y: false } },
-        legend: { markers: { width: 1, dash: (_plot, line) => LINES[line - 1]?.style ?? 'solid' } },
+        legend: { markers: { width: 0 } },
         axes: [
           { ...axis, ...x, size: 24, grid: { show: false } },
           { ...axis, ...y, size: 48 },
@@ -89,36 +99,50 @@ class Chart {
   }
 
   show(x: readonly number[], lines: readonly Values[]): void {
-    this.#empty.hidden = lines.some((line) => line.some((value) => value !== null));
+    const hasData = lines.map((line) => line.some((value) => value !== null));
+    this.#empty.hidden = hasData.includes(true);
+    const keys = this.#plot.root.querySelectorAll<HTMLElement>('.u-series');
+    for (const [line, has] of hasData.entries()) keys[line + 1].hidden = !has;
     this.#plot.setData([x, ...lines] as uPlot.AlignedData);
   }
 }
 
 export class Charts {
-  readonly #losses = new Chart('losses', ['Now', 'After commands'], TIME, 'No estimate yet.');
-  readonly #savings = new Chart('savings', ['In demand', 'In losses'], TIME, 'Savings count while controlling.');
+  readonly #losses = new Chart('losses', ['Now', 'At the starting settings', 'As advised'], TIME, 'No estimate yet.');
+  readonly #savings = new Chart('savings', ['In losses', 'In demand'], TIME, 'Savings count while controlling.');
   readonly #convergence = new Chart('convergence', ['Primal', 'Dual', 'μ'], ITERATIONS, 'No iterations to show.');
 
-  showHistory(history?: History): void {
-    const showPowers = (chart: Chart, title: string, linesMw: readonly (Values | undefined)[]): void => {
+  showHistory(history: History = NO_HISTORY): void {
+    const { losses_mw: losses, estimated_losses_saved_mw: saved, estimated_demand_saved_mw: demandSaved } = history;
+    const showPowers = (chart: Chart, title: string, linesMw: readonly Values[]): void => {
       const { unit, perMw } = powerUnit(Math.max(0, ...linesMw.flat().map((mw) => Math.abs(mw ?? 0))));
       fill(byId(title).lastElementChild as Element, unit);
-      const lines = linesMw.map((line = []) => line.map((mw) => (mw === null ? null : mw * perMw)));
-      chart.show(history?.time_ms ?? [], lines);
+      const lines = linesMw.map((line) => line.map((mw) => (mw === null ? null : mw * perMw)));
+      chart.show(history.time_ms, lines);
     };
-    showPowers(this.#losses, 'losses-title', [history?.losses_mw, history?.optimised_losses_mw]);
-    showPowers(this.#savings, 'savings-title', [
-      history?.estimated_demand_saved_mw,
-      history?.estimated_losses_saved_mw,
-    ]);
+    const atStart = saved.map((mw, index) => (mw === null ? null : mw + (losses[index] ?? 0)));
+    const advised = history.optimised_losses_mw.map((mw, index) => (saved[index] === null ? mw : null));
+    showPowers(this.#losses, 'losses-title', [losses, atStart, advised]);
+    // Where no load depends on voltage, the two savings are one.
+    const differ = demandSaved.some((mw, index) => Math.abs((mw ?? 0) - (saved[index] ?? 0)) > SAME_MW);
+    showPowers(this.#savings, 'savings-title', [saved, differ ? demandSaved : saved.map(() => null)]);
   }
 
-  /** A stepped solve is several runs, each counted from its own start, so the rows are numbered afresh. */
+  /** A stepped solve is several runs. Each goes on from where the one before ended, after a gap in the lines. */
   showTrace(trace: Picture['trace']): void {
+    const points: { at: number; row?: Picture['trace'][number] }[] = [];
+    let start = 0;
+    for (const [index, row] of trace.entries()) {
+      if (index > 0 && row.iteration <= trace[index - 1].iteration) {
+        start = points[points.length - 1].at + 1e-6 - row.iteration;
+        points.push({ at: start + row.iteration });
+      }
+      points.push({ at: start + row.iteration, row });
+    }
     const columns = ['primal_residual', 'dual_residual', 'mu'] as const;
     this.#convergence.show(
-      trace.map((_row, index) => index),
-      columns.map((column) => trace.map((row) => (row[column] > 0 ? Math.log10(row[column]) : null))),
+      points.map(({ at }) => at),
+      columns.map((column) => points.map(({ row }) => (row && row[column] > 0 ? Math.log10(row[column]) : null))),
     );
   }
 }

@@ -80,6 +80,13 @@ export class DiagramDrawing {
       paths.set(colour, path);
       const route = this.#route(from, to);
       path.moveTo(route[0].x, route[0].y);
+      if (open.has(index) && route.length === 2 && this.view.layout.kind === 'tree') {
+        // A tie between two buses of one lane would lie hidden under the lane.
+        const [start, end] = route;
+        const bow = start.y === end.y ? Math.min(70, Math.abs(end.x - start.x) / 2) : 0;
+        path.quadraticCurveTo((start.x + end.x) / 2, (start.y + end.y) / 2 + bow, end.x, end.y);
+        continue;
+      }
       for (const { x, y } of route.slice(1)) path.lineTo(x, y);
       this.#noteDirection(from, route[1]);
       this.#noteDirection(to, route[route.length - 2]);

@@ -43,8 +43,8 @@ export function deviceName(point: string): string {
 
 /** A device's setting, with the unit that its point names. Reactive power is in kvar, as feeders have it. */
 export function setting(point: string, value: number): [value: string, unit: string] {
-  if (point.endsWith('_pu')) return [fixed(value, 3), 'pu'];
-  if (point.endsWith('_mvar')) return [fixed(value * 1000, Math.abs(value) < 0.01 ? 1 : 0), 'kvar'];
+  if (point.endsWith('_pu')) return [fixed(value, 4), 'pu'];
+  if (point.endsWith('_mvar')) return [fixed(value * 1000, value !== 0 && Math.abs(value) < 0.01 ? 1 : 0), 'kvar'];
   return [`${point.endsWith('/position') && value > 0 ? '+' : ''}${fixed(value, 0)}`, ''];
 }
 

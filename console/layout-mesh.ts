@@ -9,6 +9,10 @@ import type { Places } from './layout.js';
 const MOST_PAIRS = 160_000;
 const FEWEST_PIVOTS = 24;
 const ROUNDS = 30;
+/** A small grid is drawn from several starts, and the drawing with the fewest crossings is kept. */
+const MOST_TRIES = 24;
+/** A bus with many branches stands further from all others, which leaves room for its devices. */
+const ROOM_PER_BRANCH = 0.1;
 
 interface Pivot {
   readonly bus: number;
@@ -18,34 +22,56 @@ interface Pivot {
 export function meshLayout(neighbours: readonly number[][]): Places {
   const size = neighbours.length;
   const pivots = choosePivots(neighbours, Math.min(size, Math.max(FEWEST_PIVOTS, Math.floor(MOST_PAIRS / size))));
-  // The first pivots lie far apart, so the differences of the distances to them make a fair start.
-  const start = (a: number, b: number, wobble: (angle: number) => number): Float64Array =>
-    Float64Array.from(neighbours, (_, bus) => {
-      const [from, to] = [pivots[a % pivots.length], pivots[b % pivots.length]];
-      return (from.hops[bus] - to.hops[bus] + wobble(bus * 2.4)) / 2;
-    });
-  const places = { x: start(1, 2, Math.cos), y: start(3, 4, Math.sin) };
+  const tries = Math.min(MOST_TRIES, Math.floor(MOST_PAIRS / size ** 2));
+  if (tries < 2) return turnedLengthwise(settle(neighbours, pivots, 1));
+  const drawings = Array.from({ length: tries }, (_, first) => settle(neighbours, pivots, first + 1));
+  const crossings = drawings.map((places) => crossingsOf(neighbours, places));
+  return turnedLengthwise(drawings[crossings.indexOf(Math.min(...crossings))]);
+}
+
+/** The pivots lie far apart, so the differences of the distances to four of them, from `first` on, make a fair start. */
+function settle(neighbours: readonly number[][], pivots: readonly Pivot[], first: number): Places {
+  const start = (index: number, wobble: (angle: number) => number): Float64Array => {
+    const [from, to] = [index, index + 1].map((each) => pivots[each % pivots.length].hops);
+    return Float64Array.from(neighbours, (_, bus) => (from[bus] - to[bus] + wobble(bus * 2.4)) / 2);
+  };
+  const places = { x: start(first, Math.cos), y: start(first + 2, Math.sin) };
+  const room = Float64Array.from(neighbours, ({ length }) => ROOM_PER_BRANCH * Math.min(length, 8));
   const widest = pivots[0].hops.reduce((a, b) => Math.max(a, b), 1);
-  const isSparse = pivots.length < size;
   for (let round = 0; round < ROUNDS; round++) {
     const rate = widest ** 2 * (0.02 / widest ** 2) ** (round / (ROUNDS - 1));
-    for (const { bus: pivot, hops } of pivots) {
-      for (let bus = 0; bus < size; bus++) {
-        if (bus !== pivot) pull(places, bus, pivot, hops[bus], rate);
+    for (let turn = 0; turn < pivots.length; turn++) {
+      const { bus: pivot, hops } = pivots[(turn + first * round) % pivots.length];
+      for (let bus = 0; bus < hops.length; bus++) {
+        if (bus !== pivot) pull(places, bus, pivot, hops[bus] + room[bus] + room[pivot], rate);
       }
     }
-    if (isSparse)
-      for (const [bus, others] of neighbours.entries()) for (const other of others) pull(places, bus, other, 1, rate);
+    if (pivots.length === neighbours.length) continue;
+    for (const [bus, others] of neighbours.entries()) {
+      for (const other of others) pull(places, bus, other, 1 + room[bus] + room[other], rate);
+    }
   }
-  return turnedLengthwise(places);
+  return places;
+}
+
+function crossingsOf(neighbours: readonly number[][], { x, y }: Places): number {
+  const branches = neighbours.flatMap((others, bus) => others.flatMap((other) => (bus < other ? [[bus, other]] : [])));
+  const side = (a: number, b: number, c: number): number =>
+    (x[b] - x[a]) * (y[c] - y[a]) - (y[b] - y[a]) * (x[c] - x[a]);
+  let crossings = 0;
+  for (const [a, b] of branches) {
+    for (const [c, d] of branches)
+      if (side(a, b, c) * side(a, b, d) < 0 && side(c, d, a) * side(c, d, b) < 0) crossings++;
+  }
+  return crossings / 2;
 }
 
 /** Moves `bus` toward its right distance from `other`. */
-function pull({ x, y }: Places, bus: number, other: number, hops: number, rate: number): void {
+function pull({ x, y }: Places, bus: number, other: number, distance: number, rate: number): void {
   const dx = x[bus] - x[other];
   const dy = y[bus] - y[other];
   const length = Math.sqrt(dx * dx + dy * dy) || 1e-9;
-  const share = (Math.min(0.5, rate / (hops * hops)) * (length - hops)) / length;
+  const share = (Math.min(0.5, rate / (distance * distance)) * (length - distance)) / length;
   x[bus] -= share * dx;
   y[bus] -= share * dy;
 }

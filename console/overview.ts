@@ -62,10 +62,10 @@ function tile({ title, value: [value, unit] = [UNKNOWN, ''], detail = 'No estima
 }
 
 function voltage({ present }: NetworkDetail): Figure {
-  if (!present) return { title: 'Voltage' };
+  if (!present) return { title: 'Voltage and limits' };
   const { min_voltage_pu: min, max_voltage_pu: max, violations } = present;
   return {
-    title: 'Voltage',
+    title: 'Voltage and limits',
     value: [`${fixed(min, 3)}–${fixed(max, 3)}`, 'pu'],
     detail: violations === 0 ? 'All limits kept' : `${count(violations, 'limit')} not kept`,
     tone: violations === 0 ? undefined : 'warning',

@@ -35,14 +35,14 @@ export class Trend {
       lossesSavedMw: saved?.lossesMw,
       demandSavedMw: saved?.demandMw,
     });
+    while (this.#samples[0].timeMs < timeMs - DAY_MS) this.#samples.shift();
     if (this.#samples.length > MOST_SAMPLES) this.#thin(timeMs);
   }
 
   #thin(nowMs: number): void {
-    const recent = this.#samples.filter(({ timeMs }) => timeMs > nowMs - DAY_MS);
-    this.#spacingMs = (2 * (nowMs - recent[0].timeMs)) / MOST_SAMPLES;
+    this.#spacingMs = (2 * (nowMs - this.#samples[0].timeMs)) / MOST_SAMPLES;
     let nextMs = -Infinity;
-    this.#samples = recent.filter(({ timeMs }) => {
+    this.#samples = this.#samples.filter(({ timeMs }) => {
       if (timeMs < nextMs) return false;
       nextMs = timeMs + this.#spacingMs;
       return true;
