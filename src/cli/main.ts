@@ -12,6 +12,8 @@ const COMMANDS: Promise<{ register(program: Command): void }>[] = [
   import('./commands/powerflow.js'),
   import('./commands/solve.js'),
   import('./commands/run.js'),
+  import('./commands/simulate.js'),
+  import('./commands/study.js'),
   import('./commands/replay.js'),
   import('./commands/init.js'),
   import('./commands/check.js'),
