@@ -1,7 +1,7 @@
 import { Inequalities, T } from './inequalities.js';
 import type { Iterate } from './iterate.js';
-import { NewtonStep } from './newton-step.js';
-import type { Problem } from './problem.js';
+import { NewtonStep, largestScaled } from './newton-step.js';
+import type { Problem, Projection } from './problem.js';
 
 export interface Progress {
   readonly iteration: number;
@@ -32,7 +32,9 @@ export class InteriorPoint {
   readonly #sides: Inequalities;
   readonly #step: NewtonStep;
 
-  constructor(problem: Problem) {
+  readonly #projection?: Projection;
+  constructor(problem: Problem, projection?: Projection) {
+    this.#projection = projection;
     this.#problem = problem;
     this.#sides = new Inequalities(problem);
     this.#step = new NewtonStep(problem, this.#sides);
@@ -54,6 +56,8 @@ export class InteriorPoint {
     if (options.warm) {
       sides.startWarm((0.3 * GAP_TOLERANCE * Math.max(LEAST_OBJECTIVE, Math.abs(this.objective))) / pairs);
     } else sides.startCold((T.mu0 ?? 1) / pairs);
+    if (T.init !== 0 && (!options.warm || largestScaled(problem.equalities, problem.equalityScale) > (T.winit ?? 1e9)))
+      this.#restore(iterate, 0);
     for (this.iterations = 0; ; this.iterations++) {
       step.measure(iterate);
       const size = Math.max(LEAST_OBJECTIVE, Math.abs(this.objective)) + 0.01 * sides.penaltyCost;
@@ -102,6 +106,18 @@ export class InteriorPoint {
         );
       step.take(iterate, primalStep, dualStep);
       this.objective = problem.evaluate(iterate.x);
+      const eq = largestScaled(problem.equalities, problem.equalityScale);
+      if (eq > (T.restore ?? 1) || (eq > PRIMAL_TOLERANCE && eq > ((T.rel ?? 100) * sides.gapAfter(0, 0)) / size))
+        this.#restore(iterate, primalStep);
     }
+  }
+
+  #restore(iterate: Iterate, primalStep: number): void {
+    const isRestored = this.#projection?.restore(iterate.x, this.#step.dx, primalStep);
+    this.objective = this.#problem.evaluate(iterate.x);
+    (globalThis as any).restores = ((globalThis as any).restores ?? 0) + 1;
+    if (!isRestored) return;
+    this.#step.measure(iterate);
+    this.#projection?.correctMultipliers(this.#step.lagrangianGradient, iterate.y);
   }
 }

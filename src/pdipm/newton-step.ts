@@ -22,7 +22,7 @@ export class NewtonStep {
   readonly #problem: Problem;
   readonly #sides: Inequalities;
   readonly #kkt: KktSystem;
-  readonly #lagrangianGradient: Float64Array;
+  readonly lagrangianGradient: Float64Array;
   readonly #rowWeights: Float64Array;
   readonly #byRow: Float64Array;
 
@@ -33,7 +33,7 @@ export class NewtonStep {
     this.#kkt = new KktSystem(structure);
     this.dx = new Float64Array(structure.variables);
     this.dy = new Float64Array(2 * structure.blocks);
-    this.#lagrangianGradient = new Float64Array(structure.variables);
+    this.lagrangianGradient = new Float64Array(structure.variables);
     this.#rowWeights = new Float64Array(problem.rows.length);
     this.#byRow = new Float64Array(problem.rows.length);
   }
@@ -43,7 +43,7 @@ export class NewtonStep {
     const problem = this.#problem;
     const { row, column } = problem.structure.equalityJacobian;
     const { equalityJacobian, fixed } = problem;
-    const gradient = this.#lagrangianGradient;
+    const gradient = this.lagrangianGradient;
     this.#sides.measure(rowMultipliers, this.#rowWeights);
     gradient.set(problem.gradient);
     for (let k = 0; k < row.length; k++) gradient[column[k]] += equalityJacobian[k] * y[row[k]];
@@ -74,7 +74,7 @@ export class NewtonStep {
     const { start, column } = structure.rowJacobian;
     const byRow = this.#byRow;
     this.#sides.aim(mu, secondOrder, byRow);
-    dx.set(this.#lagrangianGradient);
+    dx.set(this.lagrangianGradient);
     this.#addRowTerms(dx, byRow);
     for (let j = 0; j < dx.length; j++) dx[j] = -dx[j];
     for (let i = 0; i < dy.length; i++) dy[i] = -equalities[i];
@@ -114,7 +114,7 @@ export class NewtonStep {
 }
 
 /** NaN if any value is. */
-function largestScaled(values: Float64Array, scale: Float64Array): number {
+export function largestScaled(values: Float64Array, scale: Float64Array): number {
   let largest = 0;
   let sum = 0;
   for (let k = 0; k < values.length; k++) {

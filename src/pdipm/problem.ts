@@ -54,3 +54,11 @@ export interface Problem extends Derivatives {
   /** Fills `hessian` with ∇²(f + yᵀg + zᵀc), (4.16), at the point last evaluated. */
   evaluateHessian(y: Float64Array, z: Float64Array): void;
 }
+
+/** A way back onto g(x) = 0 that leaves the independent variables as they are. */
+export interface Projection {
+  /** Corrects x, which has just moved by `step`·dx and been evaluated. False, with x as it was, if it cannot. */
+  restore(x: Float64Array, dx: Float64Array, step: number): boolean;
+  /** After `restore`: corrects y, so that the Lagrangian's `gradient` vanishes along the dependent variables. */
+  correctMultipliers(gradient: Float64Array, y: Float64Array): void;
+}

@@ -35,9 +35,10 @@ export class LoadFlow {
   readonly #newton: Newton;
   #last: OperatingPoint | undefined;
 
-  constructor(network: Network) {
-    this.#equations = new Equations(network);
-    this.#newton = new Newton(this.#equations);
+  /** A caller that has the network's equations, and Newton's method on them, may share both. */
+  constructor(network: Network, equations = new Equations(network), newton = new Newton(equations)) {
+    this.#equations = equations;
+    this.#newton = newton;
   }
 
   solve(conditions: Conditions, options: LoadFlowOptions = {}): LoadFlowResult {

@@ -27,6 +27,7 @@ export class Newton {
   readonly #step: Float64Array;
   /** For each node, the regulated node whose rows replace its own, or −1. */
   readonly #heldBy: Int32Array;
+  #isFactored = false;
 
   constructor(equations: Equations) {
     const { graph, network } = equations;
@@ -41,18 +42,41 @@ export class Newton {
   }
 
   /** Iterates from `voltages`. On success the regulating ports hold their nodes' free power. */
-  converge(): boolean {
+  converge(tolerance = TOLERANCE, maxIterations = MAX_ITERATIONS): boolean {
     const equations = this.#equations;
+    const { holdSegments } = equations.ports;
+    let isSolved = false;
     this.#holdNodes();
+    this.#isFactored = false;
     for (let iteration = 0; ; iteration++) {
-      equations.ports.holdSegments = iteration >= HOLD_SEGMENTS_FROM;
+      equations.ports.holdSegments ||= iteration >= HOLD_SEGMENTS_FROM;
       equations.evaluate(this.voltages);
-      if (this.#findResiduals()) break;
-      if (iteration === MAX_ITERATIONS || !this.#takeStep()) return false;
+      isSolved = this.#findResiduals(tolerance);
+      if (isSolved || iteration === maxIterations || !this.#takeStep()) break;
       this.iterations++;
     }
-    this.#recordFreePower();
-    return true;
+    equations.ports.holdSegments = holdSegments;
+    if (isSolved) this.#recordFreePower();
+    return isSolved;
+  }
+
+  /**
+   * After `converge`: changes the multipliers y of the current balance, so that `gradient` + Jᵀ·Δy vanishes along
+   * every voltage that the load flow finds. What is left of it belongs to the voltages that are held.
+   */
+  cancelGradient(gradient: Float64Array, y: Float64Array): void {
+    if (!this.#isFactored && !this.#factor()) return;
+    const { voltages } = this;
+    const heldBy = this.#heldBy;
+    const step = this.#step;
+    for (let k = 0; k < step.length; k++) step[k] = gradient[k];
+    this.#lu.solveTransposed(step);
+    for (let node = 0; node < heldBy.length; node++) {
+      const isHeld = heldBy[node] >= 0;
+      if (isHeld && this.role[heldBy[node]] === SLACK) continue;
+      y[2 * node] -= isHeld ? step[2 * node] * voltages[2 * node] : step[2 * node];
+      y[2 * node + 1] -= isHeld ? step[2 * node] * voltages[2 * node + 1] : step[2 * node + 1];
+    }
   }
 
   /** Sets `voltages` to those of the linear network that has each unit as its nominal admittance. */
@@ -73,8 +97,7 @@ export class Newton {
         2 * node,
       );
     });
-    this.#assemble();
-    if (!this.#lu.factor()) return false;
+    if (!this.#factor()) return false;
     this.#lu.solve(this.#step);
     this.voltages.set(this.#step);
     return true;
@@ -89,27 +112,30 @@ export class Newton {
       this.#heldBy[node] = isHeld ? regulated : -1;
       if (!isHeld) continue;
       ports.p[ports.regulatingPort(regulated)] = ports.q[ports.regulatingPort(regulated)] = 0;
-      const angle =
-        role[regulated] === SLACK
-          ? topology.referenceAngleRad(regulated)
-          : Math.atan2(voltages[2 * node + 1], voltages[2 * node]);
-      voltages[2 * node] = setpointPu[regulated] * Math.cos(angle);
-      voltages[2 * node + 1] = setpointPu[regulated] * Math.sin(angle);
+      let e = voltages[2 * node];
+      let f = voltages[2 * node + 1];
+      if (role[regulated] === SLACK || (e === 0 && f === 0)) {
+        e = Math.cos(topology.referenceAngleRad(regulated));
+        f = Math.sin(topology.referenceAngleRad(regulated));
+      }
+      const stretch = setpointPu[regulated] / Math.sqrt(e * e + f * f);
+      voltages[2 * node] = stretch * e;
+      voltages[2 * node + 1] = stretch * f;
     }
   }
 
   /** Leaves the residuals in `#step`. True if all are within tolerance. */
-  #findResiduals(): boolean {
+  #findResiduals(tolerance: number): boolean {
     const equations = this.#equations;
     const { mismatch } = equations;
     const { voltages } = this;
     const residual = this.#step;
     const heldBy = this.#heldBy;
-    const tolerance = TOLERANCE * equations.typicalPowerPu;
+    const current = tolerance * equations.typicalPowerPu;
     let isSolved = true;
     for (let node = 0; node < heldBy.length; node++) {
       const regulated = heldBy[node];
-      const allowed = tolerance + equations.roundingFloor(node);
+      const allowed = current + equations.roundingFloor(node);
       const e = voltages[2 * node];
       const f = voltages[2 * node + 1];
       let first = mismatch[2 * node];
@@ -119,7 +145,7 @@ export class Newton {
         first = isSlack ? 0 : e * first + f * second;
         second = isSlack ? 0 : (e * e + f * f - this.setpointPu[regulated] ** 2) / 2;
       }
-      isSolved &&= Math.abs(first) <= allowed && Math.abs(second) <= (regulated < 0 ? allowed : TOLERANCE);
+      isSolved &&= Math.abs(first) <= allowed && Math.abs(second) <= (regulated < 0 ? allowed : tolerance);
       residual[2 * node] = first;
       residual[2 * node + 1] = second;
     }
@@ -158,9 +184,14 @@ export class Newton {
     }
   }
 
-  #takeStep(): boolean {
+  #factor(): boolean {
     this.#assemble();
-    if (!this.#lu.factor()) return false;
+    this.#isFactored = this.#lu.factor();
+    return this.#isFactored;
+  }
+
+  #takeStep(): boolean {
+    if (!this.#factor()) return false;
     const { voltages } = this;
     const step = this.#step;
     this.#lu.solve(step);

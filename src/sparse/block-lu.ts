@@ -63,13 +63,9 @@ export class BlockLu {
 
   /** Replaces a right-hand side, two values a vertex, by the solution. */
   solve(vector: Float64Array): void {
-    const { size, columnStart, rowOf, positionOf } = this.#pattern;
+    const { size, columnStart, rowOf } = this.#pattern;
     const m = this.values;
-    const x = this.#work;
-    for (let vertex = 0; vertex < size; vertex++) {
-      x[2 * positionOf[vertex]] = vector[2 * vertex];
-      x[2 * positionOf[vertex] + 1] = vector[2 * vertex + 1];
-    }
+    const x = this.#gather(vector);
     for (let column = 0; column < size; column++) {
       const x0 = x[2 * column];
       const x1 = x[2 * column + 1];
@@ -91,6 +87,49 @@ export class BlockLu {
       x[2 * column] = m[d] * x0 + m[d + 1] * x1;
       x[2 * column + 1] = m[d + 2] * x0 + m[d + 3] * x1;
     }
+    this.#scatter(vector);
+  }
+
+  /** As `solve`, with the transposed matrix Uᵀ·Lᵀ. */
+  solveTransposed(vector: Float64Array): void {
+    const { size, columnStart, rowOf } = this.#pattern;
+    const m = this.values;
+    const x = this.#gather(vector);
+    for (let column = 0; column < size; column++) {
+      const d = 8 * columnStart[column];
+      const x0 = m[d] * x[2 * column] + m[d + 2] * x[2 * column + 1];
+      const x1 = m[d + 1] * x[2 * column] + m[d + 3] * x[2 * column + 1];
+      x[2 * column] = x0;
+      x[2 * column + 1] = x1;
+      for (let slot = columnStart[column] + 1; slot < columnStart[column + 1]; slot++) {
+        const row = 2 * rowOf[slot];
+        x[row] -= m[8 * slot + 4] * x0 + m[8 * slot + 6] * x1;
+        x[row + 1] -= m[8 * slot + 5] * x0 + m[8 * slot + 7] * x1;
+      }
+    }
+    for (let column = size - 1; column >= 0; column--) {
+      for (let slot = columnStart[column] + 1; slot < columnStart[column + 1]; slot++) {
+        const row = 2 * rowOf[slot];
+        x[2 * column] -= m[8 * slot] * x[row] + m[8 * slot + 2] * x[row + 1];
+        x[2 * column + 1] -= m[8 * slot + 1] * x[row] + m[8 * slot + 3] * x[row + 1];
+      }
+    }
+    this.#scatter(vector);
+  }
+
+  #gather(vector: Float64Array): Float64Array {
+    const { size, positionOf } = this.#pattern;
+    const x = this.#work;
+    for (let vertex = 0; vertex < size; vertex++) {
+      x[2 * positionOf[vertex]] = vector[2 * vertex];
+      x[2 * positionOf[vertex] + 1] = vector[2 * vertex + 1];
+    }
+    return x;
+  }
+
+  #scatter(vector: Float64Array): void {
+    const { size, positionOf } = this.#pattern;
+    const x = this.#work;
     for (let vertex = 0; vertex < size; vertex++) {
       vector[2 * vertex] = x[2 * positionOf[vertex]];
       vector[2 * vertex + 1] = x[2 * positionOf[vertex] + 1];

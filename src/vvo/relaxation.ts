@@ -3,6 +3,8 @@ import type { OperatingPoint } from '../network/operating-point.js';
 import { InteriorPoint, type Outcome, type Progress } from '../pdipm/interior-point.js';
 import type { Iterate } from '../pdipm/iterate.js';
 import { LoadFlow } from '../powerflow/load-flow.js';
+import { Newton } from '../powerflow/newton.js';
+import { LoadFlowProjection } from './projection.js';
 import type { Formulation } from './formulation.js';
 import type { SolveRequest, TraceRow } from './types.js';
 import { clamp, type Windows } from './windows.js';
@@ -30,8 +32,10 @@ export class Relaxation {
 
   constructor(formulation: Formulation) {
     this.#formulation = formulation;
-    this.#solver = new InteriorPoint(formulation.problem);
-    this.#loadFlow = new LoadFlow(formulation.problem.equations.network);
+    const { problem } = formulation;
+    const newton = new Newton(problem.equations);
+    this.#solver = new InteriorPoint(problem, new LoadFlowProjection(problem, newton));
+    this.#loadFlow = new LoadFlow(problem.equations.network, problem.equations, newton);
   }
 
   /** The last solution's objective, in its own unit. */
