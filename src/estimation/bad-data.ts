@@ -16,7 +16,9 @@ const MAX_NEW_PER_CYCLE = 12;
 /** Rows with a rough score above `ROUGH_SCORE` are tested exactly, from the top, until a few have passed. */
 const MAX_EXACT_TESTS = 16;
 const PASSED_TESTS = 4;
-const ROUGH_SCORE = 0.6;
+const ROUGH_SCORE = 0.65;
+const FRESH_SAMPLES = 8;
+const REMEMBERED_SAMPLES = 16;
 /** A row with less redundancy than this is critical: nothing else can tell that it is wrong. */
 const LEAST_REDUNDANCY = 1e-6;
 /** The shares of the highest score that cannot be told from it, and that suffice for a meter with no alibi. */
@@ -41,6 +43,9 @@ export class BadDataSearch {
   readonly #problem: EstimationProblem;
   readonly #threshold: number;
   readonly #redundancy: Float64Array;
+  /** How many samples `#redundancy` is the mean of. 0 once the rows that count have changed. */
+  #samples = 0;
+  #counted = 0;
   /** Each row's value less the starting point's. */
   readonly #surprise: Float64Array;
   /** For each row: the value that it has kept, for how many frames, and its residual when it took that value. */
@@ -89,6 +94,7 @@ export class BadDataSearch {
       }
       this.omitted.set(worst.row, worst.cause);
       fit.omitted[worst.row] = 1;
+      this.#samples = 0;
     }
   }
 
@@ -120,14 +126,29 @@ export class BadDataSearch {
 
   #findWorst(): Suspect | undefined {
     const { fit, firstMeterRow } = this.#problem;
+    const testAll = (): Suspect[] => [...this.#test(0, firstMeterRow), ...this.#test(firstMeterRow, fit.target.length)];
+
+    const { sum, freedom } = fit.misfit();
+    if (freedom !== this.#counted) this.#samples = 0;
+    this.#counted = freedom;
     // No normalised residual can be above the root of the whole sum.
-    if (!(fit.misfit().sum > (FROZEN_SHARE * this.#threshold) ** 2)) return undefined;
-    fit.sampleRedundancy(this.#redundancy);
-    const suspects = [...this.#test(0, firstMeterRow), ...this.#test(firstMeterRow, fit.target.length)];
+    if (!(sum > (FROZEN_SHARE * this.#threshold) ** 2)) return undefined;
+    // The redundancies change slowly, so those of earlier cycles tell whether all is well. A culprit needs fresh ones.
+    if (this.#samples > 0) {
+      this.#sample();
+      if (testAll().length === 0) return undefined;
+    }
+    for (this.#samples = 0; this.#samples < FRESH_SAMPLES; ) this.#sample();
+    const suspects = testAll();
     const highest = Math.max(...suspects.map(({ score }) => score));
     const culprits = suspects.filter(({ score, alibi }) => score >= (alibi < NO_ALIBI ? NEAR_TIE : TIE) * highest);
     const rank = ({ alibi }: Suspect): number => (alibi < NO_ALIBI ? 0 : alibi);
     return culprits.sort((a, b) => rank(a) - rank(b) || b.score - a.score)[0];
+  }
+
+  #sample(): void {
+    this.#samples = Math.min(this.#samples + 1, REMEMBERED_SAMPLES);
+    this.#problem.fit.sampleRedundancy(this.#redundancy, 1 / this.#samples);
   }
 
   /** The rows in a range that fail the exact test, out of those with the highest rough scores. */

@@ -4,7 +4,7 @@ import { GROUND } from '../network/model.js';
 import type { Triplets } from '../pdipm/problem.js';
 import type { ElementCurrents } from './element-currents.js';
 import type { Constraints } from './least-squares.js';
-import type { Unknowns } from './unknowns.js';
+import { NO_TURN, type Unknowns } from './unknowns.js';
 
 /** The shared balance of currents, with the units' powers and the elements' errors among the unknowns. */
 export class Balance implements Constraints {
@@ -22,30 +22,29 @@ export class Balance implements Constraints {
     this.#unknowns = unknowns;
     this.blocks = unknowns.blocks;
     this.variables = unknowns.count;
-    this.values = new Float64Array(2 * unknowns.blocks);
+    this.values = equations.mismatch;
     this.entries = this.#listEntries();
   }
 
   evaluate(x: Float64Array, holdSegments: boolean): void {
     const { ports, mismatch } = this.#equations;
-    const { injections, firstElementError } = this.#unknowns;
+    const { injections } = this.#unknowns;
     for (const { variable, part, ports: own } of injections) {
       const powers = part === 'p' ? ports.p : ports.q;
       for (let k = 0; k < own.length; k++) powers[own[k]] = x[variable] / own.length;
     }
     ports.holdSegments = holdSegments;
     this.#equations.evaluate(x);
-    this.#elements.addCurrents(x, firstElementError, mismatch);
-    this.values.set(mismatch);
+    this.#elements.addCurrents(x, this.#unknowns, mismatch);
   }
 
   /** In the order of `entries`. */
   differentiate(x: Float64Array, slopes: Float64Array): void {
     const { graph, jacobian, ports } = this.#equations;
-    const { injections, firstElementError, factors } = this.#unknowns;
-    const { seriesCurrent } = this.#elements;
+    const { injections, turn } = this.#unknowns;
+    const { start, seriesCurrent } = this.#elements;
     slopes.set(jacobian.subarray(0, 4 * graph.entries));
-    this.#elements.addSlopes(x, firstElementError, slopes);
+    this.#elements.addSlopes(x, this.#unknowns, slopes);
     let at = 4 * graph.entries;
     for (const { part, ports: own } of injections) {
       for (const port of own) {
@@ -62,12 +61,18 @@ export class Balance implements Constraints {
     }
     slopes.set(seriesCurrent, at);
     at += seriesCurrent.length;
-    slopes.fill(1, at, at + factors);
+    for (let part = 0; part < turn.length; part++) {
+      if (turn[part] === NO_TURN) continue;
+      for (let terminal = start[part]; terminal < start[part + 1]; terminal++) {
+        slopes[at++] = -seriesCurrent[2 * terminal + 1];
+        slopes[at++] = seriesCurrent[2 * terminal];
+      }
+    }
   }
 
   #listEntries(): Triplets {
     const { graph, ports } = this.#equations;
-    const { injections, firstElementError, firstFactor, factors } = this.#unknowns;
+    const { injections, error, turn } = this.#unknowns;
     const { start, node } = this.#elements;
     const row: number[] = [];
     const column: number[] = [];
@@ -84,12 +89,10 @@ export class Balance implements Constraints {
     for (const { variable, ports: own } of injections) {
       for (const port of own) for (const end of [ports.from[port], ports.to[port]]) addAtNode(end, variable);
     }
-    for (const part of this.#elements.elementOf.keys()) {
-      for (const at of node.subarray(start[part], start[part + 1])) addAtNode(at, firstElementError + part);
-    }
-    for (let factor = firstFactor; factor < firstFactor + factors; factor++) {
-      row.push(factor);
-      column.push(factor + factors);
+    for (const variables of [error, turn]) {
+      variables.forEach((variable, part) => {
+        if (variable !== NO_TURN) for (const at of node.subarray(start[part], start[part + 1])) addAtNode(at, variable);
+      });
     }
     return { row: Int32Array.from(row), column: Int32Array.from(column) };
   }

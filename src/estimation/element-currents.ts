@@ -2,12 +2,13 @@ import type { Equations } from '../network/equations/equations.js';
 import { addBlock } from '../network/equations/port-currents.js';
 import { driveAt } from '../network/flows.js';
 import { type Element, GROUND } from '../network/model.js';
+import { NO_TURN, type Unknowns } from './unknowns.js';
 
 /** As a share of a typical unit's power. An error in less charging is lost in the meters' own. */
 const NOTABLE_CHARGING = 0.02;
 
 /**
- * Each element's currents when its admittance is off by a share ε:  I = Y·V + ε·S·V.  S is Y without a line's
+ * Each element's currents when its admittance is off by a complex share ε:  I = Y·V + ε·S·V.  S is Y without a line's
  * charging, which has an ε of its own where it matters: the parts that can be off are the elements, then these
  * chargings. A terminal is one conductor of one end that is not earthed; complex numbers lie as pairs.
  */
@@ -65,12 +66,13 @@ export class ElementCurrents {
     this.#topologyVersion = topology.version;
   }
 
-  /** Fills `seriesCurrent`, and adds ε·S·V to `mismatch`. The parts' ε lie in `x` from `firstError`. */
-  addCurrents(x: Float64Array, firstError: number, mismatch: Float64Array): void {
+  /** Fills `seriesCurrent`, and adds ε·S·V to `mismatch`. */
+  addCurrents(x: Float64Array, unknowns: Unknowns, mismatch: Float64Array): void {
     const { start, node, series, seriesCurrent } = this;
     let at = 0;
     for (let part = 0; part + 1 < start.length; part++) {
-      const error = x[firstError + part];
+      const error = x[unknowns.error[part]];
+      const turn = turnOf(x, unknowns.turn[part]);
       const first = start[part];
       const end = start[part + 1];
       for (let terminal = first; terminal < end; terminal++) {
@@ -84,21 +86,22 @@ export class ElementCurrents {
         }
         seriesCurrent[2 * terminal] = re;
         seriesCurrent[2 * terminal + 1] = im;
-        mismatch[2 * node[terminal]] += error * re;
-        mismatch[2 * node[terminal] + 1] += error * im;
+        mismatch[2 * node[terminal]] += error * re - turn * im;
+        mismatch[2 * node[terminal] + 1] += error * im + turn * re;
       }
     }
   }
 
   /** Adds ε·S to the blocks of `jacobian`. */
-  addSlopes(x: Float64Array, firstError: number, jacobian: Float64Array): void {
+  addSlopes(x: Float64Array, unknowns: Unknowns, jacobian: Float64Array): void {
     const { start, rowStart, series } = this;
     const entry = this.#entry;
     for (let part = 0; part + 1 < start.length; part++) {
-      const error = x[firstError + part];
+      const error = x[unknowns.error[part]];
+      const turn = turnOf(x, unknowns.turn[part]);
       for (let at = rowStart[start[part]]; at < rowStart[start[part + 1]]; at += 2) {
-        const g = error * series[at];
-        const b = error * series[at + 1];
+        const g = error * series[at] - turn * series[at + 1];
+        const b = error * series[at + 1] + turn * series[at];
         addBlock(jacobian, entry[at >> 1], g, -b, b, g);
       }
     }
@@ -133,6 +136,10 @@ export class ElementCurrents {
       }
     });
   }
+}
+
+export function turnOf(x: Float64Array, variable: number): number {
+  return variable === NO_TURN ? 0 : x[variable];
 }
 
 const COMPLEX_PARTS = [

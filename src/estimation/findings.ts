@@ -72,7 +72,7 @@ export function signsOfLife(
 export function strangeElement({ equations }: Setting, { fit, unknowns }: EstimationProblem): string | undefined {
   const { elements } = equations.network;
   for (let k = 0; k < elements.length; k++) {
-    const error = fit.x[unknowns.firstElementError + k];
+    const error = fit.x[unknowns.error[k]];
     if (Math.abs(error) < MAX_ELEMENT_ERROR) continue;
     const percent = Math.round(100 * (1 + error));
     return `${elements[k].kind}/${elements[k].name} carries ${percent}% of the current that its model would; check its state and setting`;

@@ -2,7 +2,7 @@ import { KktSystem } from '../pdipm/kkt.js';
 import { toSparseRows } from '../pdipm/kkt-layout.js';
 import type { Derivatives, SparseRows, Triplets } from '../pdipm/problem.js';
 
-/** g(x) = 0, in the blocks that `KktSystem` asks for. */
+/** g(x) = 0, in the blocks that `KktSystem` asks for. The last blocks may have no equalities. */
 export interface Constraints {
   readonly blocks: number;
   readonly variables: number;
@@ -23,7 +23,7 @@ export interface Row {
 
 const MAX_ITERATIONS = 30;
 const HOLD_SEGMENTS_FROM = 8;
-/** The iteration ends with a step below these: in the blocks' variables, and in each row's standard deviations. */
+/** The iteration ends with a step below these: in the voltages, and in each row's standard deviations. */
 const STEP_TOLERANCE = 1e-5;
 const ROW_TOLERANCE = 0.02;
 /** The factors serve for another step if the last was this short, and this much shorter than the one before. */
@@ -32,7 +32,7 @@ const GOOD_CONTRACTION = 0.25;
 const LONGEST_STEP = 0.5;
 /** An omitted row keeps this share of its weight, about its present value, in case nothing else fixes its variable. */
 const OMITTED_WEIGHT = 1e-8;
-const PROBES = 8;
+const PROBE_SEED = 0x2545f491;
 
 /**
  * Minimises Σ ((z − h(x)) / σ)² subject to g(x) = 0, by Gauss-Newton steps
@@ -62,40 +62,46 @@ export class LeastSquares {
   readonly #latestSlopes: Float64Array;
   readonly #step: Float64Array;
   readonly #multipliers: Float64Array;
-  readonly #noise: Float64Array;
-  /** Only these first variables are judged by the length of their step. */
-  readonly #judged: number;
+  readonly #changes: Float64Array;
+  readonly #residuals: Float64Array;
+  #random = PROBE_SEED;
 
-  constructor(constraints: Constraints, rows: readonly Row[], judged: number) {
-    const { blocks, variables, entries } = constraints;
-    const none = new Int32Array(0);
+  constructor(constraints: Constraints, rows: readonly Row[]) {
+    const { blocks, variables, entries, values } = constraints;
+    // Each equality that a block lacks is made up: it holds a spare variable at 0.
+    const spares = Int32Array.from({ length: 2 * blocks - values.length }, (_, k) => variables + k);
+    const equalityJacobian = {
+      row: Int32Array.from([...entries.row, ...spares.map((_, k) => values.length + k)]),
+      column: Int32Array.from([...entries.column, ...spares]),
+    };
     this.#constraints = constraints;
     this.#rows = rows;
-    this.#judged = judged;
+
     this.#pattern = toSparseRows(rows.map((row) => row.columns));
     this.#kkt = new KktSystem({
       blocks,
-      variables,
-      equalityJacobian: entries,
+      variables: variables + spares.length,
+      equalityJacobian,
       rowJacobian: this.#pattern,
-      hessian: { row: none, column: none },
+      hessian: { row: spares, column: spares },
     });
     this.#derivatives = {
-      equalityJacobian: new Float64Array(entries.row.length),
+      equalityJacobian: new Float64Array(equalityJacobian.row.length).fill(1),
       rowJacobian: new Float64Array(this.#pattern.column.length),
-      hessian: new Float64Array(0),
-      fixed: new Uint8Array(variables),
+      hessian: new Float64Array(spares.length).fill(1),
+      fixed: new Uint8Array(variables + spares.length),
     };
     this.#latestSlopes = new Float64Array(this.#pattern.column.length);
     this.x = new Float64Array(variables);
-    this.#step = new Float64Array(variables);
+    this.#step = new Float64Array(variables + spares.length);
     this.#multipliers = new Float64Array(2 * blocks);
     this.target = new Float64Array(rows.length);
     this.sigma = new Float64Array(rows.length).fill(Infinity);
     this.omitted = new Uint8Array(rows.length);
     this.value = new Float64Array(rows.length);
     this.#weight = new Float64Array(rows.length);
-    this.#noise = new Float64Array(rows.length);
+    this.#changes = new Float64Array(rows.length);
+    this.#residuals = new Float64Array(rows.length);
   }
 
   /** True for a row that has a target and a weight, omitted or not. */
@@ -147,34 +153,38 @@ export class LeastSquares {
 
   /** The variance of a row's estimate: h·P·hᵀ. */
   varianceOf(row: number): number {
-    this.#step.fill(0);
-    this.#addRow(row, 1);
-    this.#kkt.solve(this.#step, this.#multipliers.fill(0));
-    return this.#changeOf(row);
+    const { start, column } = this.#pattern;
+    const slopes = this.#derivatives.rowJacobian;
+    const step = this.#step.fill(0);
+    for (let k = start[row]; k < start[row + 1]; k++) step[column[k]] = slopes[k];
+    this.#kkt.solve(step, this.#multipliers.fill(0));
+    let variance = 0;
+    for (let k = start[row]; k < start[row + 1]; k++) variance += slopes[k] * step[column[k]];
+    return variance;
   }
 
   /**
-   * Roughly, each row's redundancy: the variance of its residual over σ². It is what the fit leaves of a few made-up
-   * sets of errors, which costs a few solves in place of one for each row.
+   * Moves each row's redundancy, the variance of its residual over σ², by `gain` towards one sample of it: what the fit
+   * leaves of a made-up set of errors. A few samples rank the rows, at the cost of a few solves in place of one a row.
    */
-  sampleRedundancy(redundancy: Float64Array): void {
+  sampleRedundancy(redundancy: Float64Array, gain: number): void {
+    const { sigma } = this;
     const weight = this.#weight;
-    const noise = this.#noise;
-    redundancy.fill(0);
-    let random = 0x2545f491;
-    for (let probe = 0; probe < PROBES; probe++) {
-      this.#step.fill(0);
-      for (let r = 0; r < noise.length; r++) {
-        random ^= random << 13;
-        random ^= random >>> 17;
-        random ^= random << 5;
-        noise[r] = this.counts(r) ? (random < 0 ? -1 : 1) * this.sigma[r] : 0;
-        if (noise[r] !== 0) this.#addRow(r, weight[r] * noise[r]);
-      }
-      this.#kkt.solve(this.#step, this.#multipliers.fill(0));
-      for (let r = 0; r < noise.length; r++) {
-        if (noise[r] !== 0) redundancy[r] += (weight[r] * (noise[r] - this.#changeOf(r)) ** 2) / PROBES;
-      }
+    const errors = this.#residuals;
+    const changes = this.#changes;
+    let random = this.#random;
+    for (let r = 0; r < errors.length; r++) {
+      random ^= random << 13;
+      random ^= random >>> 17;
+      random ^= random << 5;
+      errors[r] = this.counts(r) ? ((random >> 31) | 1) * sigma[r] : 0;
+    }
+    this.#random = random;
+    this.#multipliers.fill(0);
+    this.#solve();
+    for (let r = 0; r < errors.length; r++) {
+      const left = errors[r] - changes[r];
+      redundancy[r] = (1 - gain) * redundancy[r] + gain * weight[r] * left * left;
     }
   }
 
@@ -182,7 +192,7 @@ export class LeastSquares {
   misfit(): { sum: number; freedom: number } {
     const { target, value, sigma } = this;
     let sum = 0;
-    let freedom = 2 * this.#constraints.blocks - this.x.length;
+    let freedom = this.#constraints.values.length - this.x.length;
     for (let r = 0; r < target.length; r++) {
       if (!this.counts(r)) continue;
       sum += ((target[r] - value[r]) / sigma[r]) ** 2;
@@ -203,44 +213,47 @@ export class LeastSquares {
 
   /** Also moves `value` by the step. Returns the largest such move, in standard deviations. */
   #findStep(): number {
-    const { target, value, sigma } = this;
-    const weight = this.#weight;
-    const multipliers = this.#multipliers;
+    const { target, value, sigma, omitted } = this;
+    const residuals = this.#residuals;
+    const changes = this.#changes;
+    const multipliers = this.#multipliers.fill(0);
     const { values } = this.#constraints;
     this.iterations++;
-    this.#step.fill(0);
-    for (let r = 0; r < weight.length; r++) if (this.counts(r)) this.#addRow(r, weight[r] * (target[r] - value[r]));
-    for (let i = 0; i < multipliers.length; i++) multipliers[i] = -values[i];
-    this.#kkt.solve(this.#step, multipliers);
+    for (let r = 0; r < residuals.length; r++) residuals[r] = this.counts(r) ? target[r] - value[r] : 0;
+    for (let i = 0; i < values.length; i++) multipliers[i] = -values[i];
+    this.#solve();
     let largest = 0;
-    for (let r = 0; r < weight.length; r++) {
-      const change = this.#changeOf(r);
-      value[r] += change;
-      if (!this.omitted[r]) largest = Math.max(largest, Math.abs(change) / sigma[r]);
+    for (let r = 0; r < changes.length; r++) {
+      value[r] += changes[r];
+      if (!omitted[r]) largest = Math.max(largest, Math.abs(changes[r]) / sigma[r]);
     }
     return largest;
+  }
+
+  /** From `#residuals` and `#multipliers`, finds `#step`, and by how much it changes each row. */
+  #solve(): void {
+    const { start, column } = this.#pattern;
+    const slopes = this.#derivatives.rowJacobian;
+    const weight = this.#weight;
+    const residuals = this.#residuals;
+    const changes = this.#changes;
+    const step = this.#step.fill(0);
+    for (let r = 0; r < residuals.length; r++) {
+      const pull = weight[r] * residuals[r];
+      if (pull !== 0) for (let k = start[r], end = start[r + 1]; k < end; k++) step[column[k]] += pull * slopes[k];
+    }
+    this.#kkt.solve(step, this.#multipliers);
+    for (let r = 0; r < changes.length; r++) {
+      let change = 0;
+      for (let k = start[r], end = start[r + 1]; k < end; k++) change += slopes[k] * step[column[k]];
+      changes[r] = change;
+    }
   }
 
   #stepLength(): number {
     const step = this.#step;
     let length = 0;
-    for (let j = 0; j < this.#judged; j++) length = Math.max(length, Math.abs(step[j]));
+    for (let j = 0, end = this.#constraints.values.length; j < end; j++) length = Math.max(length, Math.abs(step[j]));
     return length;
-  }
-
-  #addRow(row: number, multiple: number): void {
-    const { start, column } = this.#pattern;
-    const slopes = this.#derivatives.rowJacobian;
-    const step = this.#step;
-    for (let k = start[row]; k < start[row + 1]; k++) step[column[k]] += multiple * slopes[k];
-  }
-
-  #changeOf(row: number): number {
-    const { start, column } = this.#pattern;
-    const slopes = this.#derivatives.rowJacobian;
-    const step = this.#step;
-    let change = 0;
-    for (let k = start[row]; k < start[row + 1]; k++) change += slopes[k] * step[column[k]];
-    return change;
   }
 }

@@ -3,15 +3,18 @@ import type { Equations } from '../network/equations/equations.js';
 import { GROUND, type Network } from '../network/model.js';
 import { baseAmperes } from '../network/point-values.js';
 import type { ElementCurrents } from './element-currents.js';
+import { FlowRow } from './flow-row.js';
 import type { Row } from './least-squares.js';
 import type { Reading } from './readings.js';
-import { angleRow, consumptionRow, FlowRow, voltageRow } from './rows.js';
+import { angleRow, consumptionRow, voltageRow } from './rows.js';
 import type { EstimatorOptions } from './types.js';
 import { injectionAt, type Unknowns } from './unknowns.js';
 
 export interface Meter {
   readonly reading: Reading;
   readonly row: Row;
+  /** Its point's type. A regulating unit's power follows the network, as a flow does, and is told apart. */
+  readonly type: 'voltage' | 'angle' | 'flow' | 'power' | 'regulated-power';
   /** The reading for 1 of the row. */
   readonly scale: number;
   /** The injection that it measures, or −1. */
@@ -67,31 +70,40 @@ export function createMeters(
   );
   return readings.flatMap((reading): Meter[] => {
     const { point } = reading;
-    const plain = { reading, injection: -1, leastSize: LEAST_SHARE * typicalPowerPu };
+    const meter = (type: Meter['type'], row: Row, scale: number, injection = -1, size = typicalPowerPu): Meter => ({
+      reading,
+      row,
+      type,
+      scale,
+      injection,
+      leastSize: LEAST_SHARE * size,
+    });
     switch (point.type) {
       case 'voltage':
-        return [{ ...plain, row: voltageRow(point.from, point.to), scale: 1 / point.nominalPu }];
+        return [meter('voltage', voltageRow(point.from, point.to), 1 / point.nominalPu)];
       case 'angle':
-        return [{ ...plain, row: angleRow(point.node), scale: 180 / Math.PI }];
+        return [meter('angle', angleRow(point.node), 180 / Math.PI)];
       case 'flow': {
-        const row = new FlowRow(elements, point, unknowns.firstElementError + point.element);
+        const row = new FlowRow(elements, unknowns, point);
         if (row.terminals.length === 0) return [];
         const scale =
           point.part === 'i' ? baseAmperes(network, elements.node[row.terminals[0]]) : point.sign * network.baseMva;
-        return Number.isNaN(scale) ? [] : [{ ...plain, row, scale }];
+        return Number.isNaN(scale) ? [] : [meter('flow', row, scale)];
       }
       case 'power': {
         const covered = [...new Set(point.ports.map((port) => injectionAt(unknowns, port, point.part)))];
         const size = point.ports.reduce((sum, at) => sum + Math.hypot(network.ports[at].p, network.ports[at].q), 0);
         return covered
           .filter((injection) => covered.length === 1 || !ownMeters.has(injection))
-          .map((injection) => ({
-            reading,
-            injection,
-            row: consumptionRow(ports, unknowns.injections[injection]),
-            scale: point.sign * network.baseMva * covered.length,
-            leastSize: (LEAST_SHARE * (size || typicalPowerPu)) / covered.length,
-          }));
+          .map((injection) =>
+            meter(
+              point.regulated === undefined ? 'power' : 'regulated-power',
+              consumptionRow(ports, unknowns.injections[injection]),
+              point.sign * network.baseMva * covered.length,
+              injection,
+              (size || typicalPowerPu) / covered.length,
+            ),
+          );
       }
       default:
         return [];
@@ -124,42 +136,27 @@ export function isEnergised(
 }
 
 /** The standard deviation of a meter's row. Infinity for a reading that does not count. */
-export function sigmaOf(meter: Meter, moment: Moment, elements: ElementCurrents, options: EstimatorOptions): number {
-  const { reading, row } = meter;
-  const { point, quality, timeMs, accuracy } = reading;
+export function sigmaOf(meter: Meter, moment: Moment, options: EstimatorOptions): number {
+  const { reading, row, scale, leastSize } = meter;
+  const { quality, timeMs, accuracy } = reading;
   if (quality === 'bad' || timeMs < moment.oldestMs) return Infinity;
   const usual = usualSigma(meter, options);
-  let sigma = accuracy ? accuracy / Math.abs(meter.scale) : usual;
+  let sigma = accuracy ? accuracy / Math.abs(scale) : usual;
   if (quality === 'uncertain') sigma *= UNCERTAIN_FACTOR;
   if (timeMs < moment.newestMs && moment.oldestMs > -Infinity) {
-    const isOutdated = timeMs < moment.switchedMs && (point.type !== 'power' || point.regulated !== undefined);
+    const isOutdated = timeMs < moment.switchedMs && meter.type !== 'power';
     sigma += usual * ((DRIFT_PER_MINUTE * (moment.newestMs - timeMs)) / 60_000 + (isOutdated ? SWITCHING_DRIFT : 0));
   }
   if (!(row instanceof FlowRow)) return sigma;
   // A current's size has no direction to pull in while it is near zero.
-  if (
-    point.type === 'flow' &&
-    point.part === 'i' &&
-    Math.min(row.size, reading.value / meter.scale) < meter.leastSize
-  ) {
-    return Infinity;
-  }
-  const { rowStart, series, charging } = elements;
-  if (point.type === 'flow' && point.part !== 'p') {
-    // The row has the charging of the model, since it can hold only one of the line's two errors.
-    const doubt = options.impedanceAccuracy * row.terminals.length * charging[2 * row.terminals[0] + 1];
-    sigma = Math.sqrt(sigma * sigma + doubt * doubt);
-  }
-  let admittance = 0;
-  for (let at = rowStart[row.terminals[0]]; at < rowStart[row.terminals[0] + 1]; at++) {
-    admittance = Math.max(admittance, Math.abs(series[at]));
-  }
-  return Math.max(sigma, LEAST_VOLTAGE_DIFFERENCE * admittance);
+  if (row.part === 'i' && row.size < leastSize) return Infinity;
+  const charging = options.impedanceAccuracy * row.charging();
+  return Math.max(Math.sqrt(sigma * sigma + charging * charging), LEAST_VOLTAGE_DIFFERENCE * row.stiffness());
 }
 
-function usualSigma({ reading: { point, value }, row, scale, leastSize }: Meter, options: EstimatorOptions): number {
-  if (point.type === 'voltage') return options.voltageAccuracyPu / scale;
-  if (point.type === 'angle') return options.angleAccuracyDeg / scale;
+function usualSigma({ reading, type, row, scale, leastSize }: Meter, options: EstimatorOptions): number {
+  if (type === 'voltage') return options.voltageAccuracyPu / scale;
+  if (type === 'angle') return options.angleAccuracyDeg / scale;
   const apparent = row instanceof FlowRow ? APPARENT_SHARE * row.size : 0;
-  return options.powerAccuracy * Math.max(Math.abs(value / scale), leastSize, apparent);
+  return options.powerAccuracy * Math.max(Math.abs(reading.value / scale), leastSize, apparent);
 }

@@ -55,7 +55,7 @@ export class EstimationProblem {
     this.firstMeterRow = this.pseudo.rows.length + this.regulators.rows.length;
     this.energised = new Uint8Array(this.meters.length);
     const rows = [...this.pseudo.rows, ...this.regulators.rows, ...this.meters.map(({ row }) => row)];
-    this.fit = new LeastSquares(new Balance(equations, elements, unknowns), rows, unknowns.firstFactor);
+    this.fit = new LeastSquares(new Balance(equations, elements, unknowns), rows);
     const perInjection = (): Float64Array => new Float64Array(unknowns.injections.length);
     this.#evidence = { metered: perInjection(), regulated: perInjection() };
     this.#conditions = copyConditions(states.conditions);
@@ -83,7 +83,7 @@ export class EstimationProblem {
     for (let k = 0; k < meters.length; k++) fit.target[firstMeterRow + k] = meters[k].reading.value / meters[k].scale;
     fit.evaluate();
     for (let k = 0; k < meters.length; k++) {
-      fit.sigma[firstMeterRow + k] = energised[k] ? sigmaOf(meters[k], moment, elements, options) : Infinity;
+      fit.sigma[firstMeterRow + k] = energised[k] ? sigmaOf(meters[k], moment, options) : Infinity;
     }
   }
 

@@ -6,7 +6,7 @@ import type { Element, Unit } from '../network/model.js';
 import type { LeastSquares } from './least-squares.js';
 import { LinearRow } from './rows.js';
 import type { EstimatorOptions } from './types.js';
-import { FACTOR, type Injection, SOURCE, type Unknowns } from './unknowns.js';
+import { FACTOR, type Injection, NO_TURN, SOURCE, turnShare, type Unknowns } from './unknowns.js';
 
 /** Standard deviations of the shared factors: with no unit of their kind metered, and with half or more. */
 const UNKNOWN_LEVEL = 1;
@@ -42,7 +42,7 @@ export interface Evidence {
  */
 export class PseudoMeasurements {
   readonly rows: readonly LinearRow[];
-  readonly firstElementRow: number;
+
   readonly firstFactorRow: number;
   /** The share of the model's live load that has no meter. */
   unmeteredShare = 1;
@@ -53,10 +53,12 @@ export class PseudoMeasurements {
   readonly #nominal: Float64Array;
   readonly #size: Float64Array;
   readonly #freeSigma: number;
+  /** The σ of each of the elements' rows, in impedance accuracies. */
+  readonly #errorShares: readonly number[];
 
   constructor(equations: Equations, unknowns: Unknowns, options: EstimatorOptions) {
     const { network, typicalPowerPu } = equations;
-    const { injections, firstFactor, factors, firstElementError } = unknowns;
+    const { injections, firstFactor, factors, error, turn } = unknowns;
     this.#equations = equations;
     this.#unknowns = unknowns;
     this.#options = options;
@@ -69,14 +71,16 @@ export class PseudoMeasurements {
     this.#freeSigma = FREE_MULTIPLE * typicalPowerPu * Math.max(1, network.ports.length);
     const row = (variable: number, shared: readonly number[]): LinearRow =>
       new LinearRow([variable, ...shared.map((factor) => firstFactor + factor)], [1, ...shared.map(() => -1)]);
-    this.firstElementRow = injections.length;
-    this.firstFactorRow = injections.length + unknowns.count - firstElementError;
+    const turned = network.elements.flatMap((element, k) =>
+      turn[k] === NO_TURN ? [] : [{ element, variable: turn[k] }],
+    );
+    this.#errorShares = [...Array.from(error, () => 1), ...turned.map(({ element }) => turnShare(element))];
+    this.firstFactorRow = injections.length + this.#errorShares.length;
     this.rows = [
       ...injections.map((injection) => row(injection.variable, this.#factorsOf(injection))),
-      ...Array.from({ length: unknowns.count - firstElementError }, (_, k) =>
-        row(firstElementError + k, isSeries(network.elements[k]) ? [FACTOR.admittance] : []),
-      ),
-      ...Array.from({ length: 2 * factors }, (_, k) => row(firstFactor + k, [])),
+      ...Array.from(error, (variable, k) => row(variable, isSeries(network.elements[k]) ? [FACTOR.admittance] : [])),
+      ...turned.map(({ variable }) => row(variable, [])),
+      ...Array.from({ length: factors }, (_, k) => row(firstFactor + k, [])),
     ];
   }
 
@@ -87,9 +91,10 @@ export class PseudoMeasurements {
     const impedanceAccuracy = Math.max(this.#options.impedanceAccuracy, LEAST_ACCURACY);
     const levels = this.#levels(evidence);
     for (let k = 0; k < injections.length; k++) this.#stateInjection(fit, k, evidence, levels, conditions);
-    target.fill(0, this.firstElementRow, this.rows.length);
-    sigma.fill(impedanceAccuracy, this.firstElementRow, this.firstFactorRow);
-    sigma.fill(PHASE_LEVEL, this.firstFactorRow, this.firstFactorRow + 2 * factors);
+    target.fill(0, injections.length, this.rows.length);
+    const shares = this.#errorShares;
+    for (let k = 0; k < shares.length; k++) sigma[injections.length + k] = impedanceAccuracy * shares[k];
+    sigma.fill(PHASE_LEVEL, this.firstFactorRow, this.firstFactorRow + factors);
     const known = Math.min(1, 2 * (1 - this.unmeteredShare));
     sigma[this.firstFactorRow + FACTOR.load] = UNKNOWN_LEVEL + known * (METERED_LEVEL - UNKNOWN_LEVEL);
     sigma[this.firstFactorRow + FACTOR.reactive] = REACTIVE_LEVEL;

@@ -43,6 +43,8 @@ export const DEFAULT_CLOCK_SKEW_MS = 5000;
 
 export class Readings {
   readonly #slots = new Map<string, Slot>();
+  /** Spares the look-up by name for the points that made the slots. */
+  readonly #slotOf = new Map<Point, Slot>();
   readonly #inOrderOfArrival: Slot[] = [];
   readonly #clockSkewMs: number;
   #newestMs = -Infinity;
@@ -95,7 +97,7 @@ export class Readings {
   #record({ point, value: given, quality = 'good', accuracy }: Sample, timeMs: number): keyof Intake {
     const value = Number(given);
     if (quality !== 'bad' && !Number.isFinite(value)) return 'invalid';
-    const slot = this.#slots.get(point.name) ?? this.#add(point);
+    const slot = this.#slotOf.get(point) ?? this.#find(point);
     if (timeMs < slot.timeMs) return 'old';
     if (timeMs === slot.timeMs) return 'repeated';
     if (quality !== 'bad') {
@@ -109,7 +111,9 @@ export class Readings {
     return 'taken';
   }
 
-  #add(point: Point): Slot {
+  #find(point: Point): Slot {
+    const known = this.#slots.get(point.name);
+    if (known) return known;
     const slot: Slot = {
       point,
       value: Number.NaN,
@@ -119,6 +123,7 @@ export class Readings {
       changedMs: -Infinity,
     };
     this.#slots.set(point.name, slot);
+    this.#slotOf.set(point, slot);
     this.#inOrderOfArrival.push(slot);
     return slot;
   }

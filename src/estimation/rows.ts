@@ -1,15 +1,14 @@
 /** The quantities that can be measured or assumed, as functions of the unknowns. All are per unit or radians. */
 import { PORT, type PortCurrents } from '../network/equations/port-currents.js';
 import { GROUND } from '../network/model.js';
-import type { Point } from '../network/points.js';
-import type { ElementCurrents } from './element-currents.js';
+
 import type { Row } from './least-squares.js';
 import type { Injection } from './unknowns.js';
 
 /** Keeps a division finite at a dead node. */
-const TINY = 1e-30;
+export const TINY = 1e-30;
 
-function voltageColumns(nodes: Iterable<number>): number[] {
+export function voltageColumns(nodes: Iterable<number>): number[] {
   return [...nodes].flatMap((node) => [2 * node, 2 * node + 1]);
 }
 
@@ -113,79 +112,4 @@ export function consumptionRow(ports: PortCurrents, { variable, part, ports: own
       return slopes[at] * x[variable];
     },
   };
-}
-
-/** Power into an element over some conductors of one end, or the largest of their currents. */
-export class FlowRow implements Row {
-  readonly columns: readonly number[];
-  readonly terminals: readonly number[];
-  /** The sum of the conductors' apparent powers, or the current, at the last evaluation. */
-  size = 0;
-  readonly #elements: ElementCurrents;
-  readonly #part: 'p' | 'q' | 'i';
-  readonly #firstTerminal: number;
-  /** For each of the element's terminals, where its node stands among the columns. */
-  readonly #places: readonly number[];
-
-  constructor(elements: ElementCurrents, point: Extract<Point, { type: 'flow' }>, errorVariable: number) {
-    const { element, end, conductors, part } = point;
-    const nodes = [...elements.node.subarray(elements.start[element], elements.start[element + 1])];
-    const distinct = [...new Set(nodes)];
-    this.#elements = elements;
-    this.#part = part;
-    this.#firstTerminal = elements.start[element];
-    this.#places = nodes.map((node) => 1 + 2 * distinct.indexOf(node));
-    this.terminals = conductors.map((conductor) => elements.terminalOf(element, end, conductor));
-    this.columns = [errorVariable, ...voltageColumns(distinct)];
-  }
-
-  evaluate(x: Float64Array, slopes: Float64Array, at: number): number {
-    const { node, charging, seriesCurrent } = this.#elements;
-    const { terminals, columns } = this;
-    const part = this.#part;
-    const scale = 1 + x[columns[0]];
-    let total = 0;
-    let size = 0;
-    for (let k = 0; k < columns.length; k++) slopes[at + k] = 0;
-    for (let k = 0; k < terminals.length; k++) {
-      const t = terminals[k];
-      const e = x[2 * node[t]];
-      const f = x[2 * node[t] + 1];
-      const re = scale * seriesCurrent[2 * t] + charging[2 * t] * e - charging[2 * t + 1] * f;
-      const im = scale * seriesCurrent[2 * t + 1] + charging[2 * t] * f + charging[2 * t + 1] * e;
-      if (part === 'i') {
-        const current = Math.sqrt(re * re + im * im + TINY);
-        if (current < total) continue;
-        total = size = current;
-        slopes.fill(0, at, at + columns.length);
-        this.#addSlopes(slopes, at, t, scale, re / current, im / current);
-        continue;
-      }
-      // P = e·Re I + f·Im I, and Q = f·Re I − e·Im I.
-      const byRe = part === 'p' ? e : f;
-      const byIm = part === 'p' ? f : -e;
-      const own = at + this.#places[t - this.#firstTerminal];
-      total += byRe * re + byIm * im;
-      size += Math.sqrt((e * e + f * f) * (re * re + im * im));
-      slopes[own] += part === 'p' ? re : -im;
-      slopes[own + 1] += part === 'p' ? im : re;
-      this.#addSlopes(slopes, at, t, scale, byRe, byIm);
-    }
-    this.size = size;
-    return total;
-  }
-
-  /** Adds the slopes of byRe · Re I + byIm · Im I, for one terminal's current I. */
-  #addSlopes(slopes: Float64Array, at: number, terminal: number, scale: number, byRe: number, byIm: number): void {
-    const { rowStart, series, charging, seriesCurrent } = this.#elements;
-    const places = this.#places;
-    const own = terminal - this.#firstTerminal;
-    slopes[at] += byRe * seriesCurrent[2 * terminal] + byIm * seriesCurrent[2 * terminal + 1];
-    for (let k = 0, entry = rowStart[terminal]; k < places.length; k++, entry += 2) {
-      const g = scale * series[entry] + (k === own ? charging[2 * terminal] : 0);
-      const b = scale * series[entry + 1] + (k === own ? charging[2 * terminal + 1] : 0);
-      slopes[at + places[k]] += byRe * g + byIm * b;
-      slopes[at + places[k] + 1] += byIm * g - byRe * b;
-    }
-  }
 }

@@ -1,11 +1,15 @@
 /** What the estimator solves for, and the place of each in its vector. The nodes' e and f come first. */
-import type { Network } from '../network/model.js';
+import type { Element, Network } from '../network/model.js';
 
 /** What many pseudo-measurements share: each is a change, as a share of the model's value. */
 export const FACTOR = { load: 0, reactive: 1, generation: 2, admittance: 3, phaseCos: 4, phaseSin: 5 } as const;
 
 /** Stands for the unit of a source's power. */
 export const SOURCE = -1;
+
+export const NO_TURN = -1;
+/** A smaller `turnShare` is lost in the meters' errors. */
+const NOTABLE_TURN = 0.05;
 
 /** The power that some ports consume at nominal voltage, in equal shares. */
 export interface Injection {
@@ -17,7 +21,7 @@ export interface Injection {
 }
 
 export interface Unknowns {
-  /** The nodes, then the factors in pairs. */
+  /** The nodes, then in pairs the factors, and the two errors of each element that has a turn. */
   readonly blocks: number;
   readonly count: number;
   readonly firstFactor: number;
@@ -26,23 +30,33 @@ export interface Unknowns {
   readonly injections: readonly Injection[];
   /** For each port, the index of its P among `injections`. */
   readonly injectionOfPort: Int32Array;
-  /** From here, one for each part of `ElementCurrents`: the share by which its admittance differs from the model's. */
-  readonly firstElementError: number;
+  /** For each part of `ElementCurrents`: the real part of its ε, and the imaginary part or NO_TURN. */
+  readonly error: Int32Array;
+  readonly turn: Int32Array;
 }
 
 /** A unit has one P and one Q, unless it is among `meteredByPhase`. */
-export function layOutUnknowns(network: Network, meteredByPhase: ReadonlySet<number>, elementParts: number): Unknowns {
+export function layOutUnknowns(network: Network, meteredByPhase: ReadonlySet<number>, parts: number): Unknowns {
   const firstFactor = 2 * network.nodes.length;
   const factors = network.kind === 'balanced' ? FACTOR.phaseCos : FACTOR.phaseSin + 1;
-  // A block needs two equalities, so each factor is followed by a spare variable that one of them holds at 0.
-  const firstInjection = firstFactor + 2 * factors;
+  let count = firstFactor + factors;
+  const error = new Int32Array(parts);
+  const turn = new Int32Array(parts).fill(NO_TURN);
+  // Only the flows round a loop can tell that R and X are off by different shares.
+  const branches = network.elements.filter(({ kind, inService }) => kind === 'branch' && inService).length;
+  network.elements.forEach((element, k) => {
+    if (branches < network.nodes.length || element.kind !== 'branch' || turnShare(element) < NOTABLE_TURN) return;
+    error[k] = count++;
+    turn[k] = count++;
+  });
+  const blocks = count / 2;
+  for (let part = 0; part < parts; part++) if (turn[part] === NO_TURN) error[part] = count++;
+
   const injections: Injection[] = [];
   const injectionOfPort = new Int32Array(network.ports.length + network.regulatedNodes.length).fill(-1);
   const add = (unit: number, ports: readonly number[]): void => {
     for (const port of ports) injectionOfPort[port] = injections.length;
-    for (const part of ['p', 'q'] as const) {
-      injections.push({ variable: firstInjection + injections.length, part, unit, ports });
-    }
+    for (const part of ['p', 'q'] as const) injections.push({ variable: count++, part, unit, ports });
   };
   network.units.forEach(({ ports }, unit) => {
     if (meteredByPhase.has(unit)) for (const port of ports) add(unit, [port]);
@@ -51,16 +65,14 @@ export function layOutUnknowns(network: Network, meteredByPhase: ReadonlySet<num
   network.regulatedNodes.forEach(({ units }, regulated) => {
     if (units.length === 0) add(SOURCE, [network.ports.length + regulated]);
   });
-  const firstElementError = firstInjection + injections.length;
-  return {
-    blocks: (firstFactor + factors) / 2,
-    count: firstElementError + elementParts,
-    firstFactor,
-    factors,
-    injections,
-    injectionOfPort,
-    firstElementError,
-  };
+  return { blocks, count, firstFactor, factors, injections, injectionOfPort, error, turn };
+}
+
+/** How far a branch's admittance turns, in radians, when R and X are each off by a share of 1: √2·R·X / |Z|². */
+export function turnShare({ admittance }: Element): number {
+  const g = admittance.reduce((sum, { re }) => sum + re[3], 0);
+  const b = admittance.reduce((sum, { im }) => sum + im[3], 0);
+  return (Math.SQRT2 * Math.abs(g * b)) / (g * g + b * b) || 0;
 }
 
 /** The index among `injections` of a port's P or Q. */
