@@ -1,12 +1,17 @@
 /** All that `vvo check` can tell without a bus. */
+import { simulatorSettings } from '../../simulators/settings.js';
 import { linkOptionsOf } from '../bus/configured-link.js';
+import { controlOptions } from '../config/control-options.js';
 import { salvageConfigs } from '../config/load-config.js';
 import { buildNetwork, type LoadedModel } from '../config/load-model.js';
-import { optimiserOptions } from '../config/optimiser-options.js';
 import type { Config, ConfigOverrides } from '../config/schema.js';
+import { ruledDevices } from '../control/rules.js';
 import type { Network } from '../network/model.js';
 import { Problems } from '../problems.js';
 import { clusterAddressOf } from '../service/cluster/cluster-store.js';
+import { httpOptionsOf } from '../service/http/options.js';
+import { controllerOptionsOf } from '../service/model.js';
+import { paceOf } from '../service/pace.js';
 
 export interface CheckedNetwork extends LoadedModel {
   readonly config: Config;
@@ -14,11 +19,17 @@ export interface CheckedNetwork extends LoadedModel {
 
 /** What the other commands would refuse at their start. None of these connects to anything. */
 const CONFIG_CHECKS: readonly ((config: Config) => unknown)[] = [
-  optimiserOptions,
+  controllerOptionsOf,
+  paceOf,
+  ({ http }) => httpOptionsOf(http),
   ({ cluster }) => cluster && clusterAddressOf(cluster),
 ];
 
-const NETWORK_CHECKS: readonly ((config: Config, network: Network) => unknown)[] = [linkOptionsOf];
+const NETWORK_CHECKS: readonly ((config: Config, network: Network) => unknown)[] = [
+  linkOptionsOf,
+  (config, network) => ruledDevices(network, controlOptions(config.control)),
+  (config, network) => simulatorSettings(network, config, 'study'),
+];
 
 /** Reads every network of MODEL, and throws one `InputError` with all that is wrong. */
 export async function checkedNetworks(model: string, overrides: ConfigOverrides): Promise<CheckedNetwork[]> {
