@@ -10,7 +10,7 @@ import type { Fleet } from './fleet.js';
 import type { Move } from './gang.js';
 import { LimitWatch, type Standing } from './limit-watch.js';
 import type { ControllerOptions } from './options.js';
-import { type Margins, type Plan, Planner, type Setting } from './planner.js';
+import { type Margins, type Plan, Planner, type Situation } from './planner.js';
 import { describeViolations, reasonFor } from './reasons.js';
 import { Solves } from './solves.js';
 import { Trial } from './trial.js';
@@ -82,7 +82,7 @@ export class Decider {
       return { trial, solves, after: trial.predict(owing) ?? estimate.state, moves: [], withdrawn: [] };
     }
     this.#wear.advanceTo(nowMs, estimate.state);
-    const setting: Setting = {
+    const situation: Situation = {
       nowMs,
       fleet: this.#fleet,
       watch: this.watch,
@@ -93,43 +93,43 @@ export class Decider {
       objectiveAt: (state) => objectiveAt(this.#network, state, this.#options),
       underWay: owing,
     };
-    const plan = new Planner(setting).plan();
+    const plan = new Planner(situation).plan();
     if (!plan) return { trial, solves, moves: [], withdrawn: [] };
     this.#wear.noteMoves(plan.moves);
-    this.#judgeOutlook(plan, setting);
+    this.#judgeOutlook(plan, situation);
 
-    const reason = plan.moves.length > 0 ? reasonFor(plan, setting, this.#options.objective) : '';
+    const reason = plan.moves.length > 0 ? reasonFor(plan, situation, this.#options.objective) : '';
     const moves = plan.moves.map((move) => ({ ...move, reason }));
     const overdue = owing.filter(({ device, dueMs }) => estimate.basedOnMs >= dueMs && device.mayRepeat(nowMs));
-    const verdict = overdue.length > 0 ? trial.check([...overdue, ...moves]) : undefined;
-    if (!verdict?.isSafe) return { trial, solves, after: plan.after.state, moves, withdrawn: overdue };
+    const repeated = overdue.length > 0 ? trial.check([...overdue, ...moves]) : undefined;
+    if (!repeated) return { trial, solves, after: plan.after.state, moves, withdrawn: overdue };
     const repeats = overdue.map(({ device, value, tries }) => ({
       device,
       value,
       reason: `not read back, and still at ${device.setting}: try ${tries + 1} of ${device.rules.tries}`,
     }));
-    return { trial, solves, after: verdict.after.state, moves: [...repeats, ...moves], withdrawn: [] };
+    return { trial, solves, after: repeated.state, moves: [...repeats, ...moves], withdrawn: [] };
   }
 
   /** A violation that only takes some cycles to clear is no cause for alarm. */
-  #judgeOutlook({ after, moves }: Plan, setting: Setting): void {
+  #judgeOutlook({ after, moves, goal }: Plan & { goal: Standing }, situation: Situation): void {
     if (this.watch.severity(after, 0) === 0) {
       this.#cyclesInViolation = 0;
       this.unreachable = undefined;
       return;
     }
-    const isDue = this.#cyclesInViolation++ % OUTLOOK_EVERY_CYCLES === 0;
+    const isDue = this.#cyclesInViolation++ % OUTLOOK_EVERY_CYCLES === 0 && this.watch.severity(goal, 0) > 0;
     const isStalled = (): boolean =>
       moves.length === 0 &&
       this.#cyclesInViolation > 1 &&
-      this.#fleet.devices.every((device) => !device.order && setting.nowMs >= device.dwellEndsMs);
-    if (!this.unreachable && !isStalled() && !(isDue && this.#isOutOfReach(after, setting))) return;
+      this.#fleet.devices.every((device) => !device.order && situation.nowMs >= device.dwellEndsMs);
+    if (!this.unreachable && !isStalled() && !(isDue && this.#isOutOfReach(after, situation))) return;
     const message = `the devices cannot keep every limit, and go where they violate least: ${describeViolations(after.breaches)}`;
     this.unreachable = { code: 'limits_unreachable', point: after.breaches[0]?.point, message };
   }
 
-  #isOutOfReach({ state }: Standing, { nowMs, solves, trial }: Setting): boolean {
-    const bounds = this.#fleet.bounds(state.conditions.settings, (gang) => gang.range(nowMs));
+  #isOutOfReach({ state }: Standing, { nowMs, solves, trial }: Situation): boolean {
+    const bounds = this.#fleet.bounds(state.conditions.settings, (gang) => gang.range(nowMs, 'violation'));
     const best = solves.solve({ ...bounds, continuous: true });
     return best !== undefined && this.watch.severity(trial.assess(best.state), 0) > 0;
   }

@@ -9,6 +9,8 @@ export interface Move {
   readonly value: number;
 }
 
+/** A goal that lies less than this past a step asks for no further one. */
+const SLIGHT_STEP = 0.1;
 const UNBOUNDED: Span = { lowest: -Infinity, highest: Infinity };
 
 export class Gang {
@@ -23,25 +25,17 @@ export class Gang {
     this.#band = band;
   }
 
-  /** Where it may go in this cycle. Undefined if it must stay. */
-  reach(nowMs: number, purpose: Purpose): Span | undefined {
-    const serving = this.#serving;
-    if (serving.some((member) => member.order || member.bar(nowMs)) || this.#stragglers(serving).length > 0) {
-      return undefined;
-    }
-    const span = common(serving, (member) => member.reach(nowMs, purpose));
-    if (!span) return undefined;
-    const present = directionOf(serving[0]) * serving[0].setting;
-    const lowest = Math.max(span.lowest, Math.min(present, this.#band.lowest));
-    const highest = Math.min(span.highest, Math.max(present, this.#band.highest));
-    return lowest <= highest ? { lowest, highest } : undefined;
+  /** Where it may go in this cycle, and only towards `goal` if that is given. Undefined if it must stay. */
+  reach(nowMs: number, purpose: Purpose, goal?: Float64Array): Span | undefined {
+    return this.#span(nowMs, (member) => {
+      const span = member.reach(nowMs, purpose);
+      return goal ? towards(span, member.setting, goal[member.index]) : span;
+    });
   }
 
   /** Where it may go in time. Undefined if it must stay. */
-  range(nowMs: number): Span | undefined {
-    const serving = this.#serving;
-    if (serving.some((member) => member.bar(nowMs))) return undefined;
-    return common(serving, ({ device }) => ({ lowest: device.min, highest: device.max }));
+  range(nowMs: number, purpose: Purpose): Span | undefined {
+    return this.#span(nowMs, (member) => member.range(nowMs, purpose));
   }
 
   write(span: Span, bounds: { readonly lowest: Float64Array; readonly highest: Float64Array }): void {
@@ -58,11 +52,24 @@ export class Gang {
     if (serving.length < 2 || serving.some((member) => member.order || !member.isKnown)) return [];
     const leader = serving.findLast((member) => member.bar(nowMs)) ?? serving[serving.length - 1];
     return this.#stragglers(serving, leader).flatMap((device) => {
-      const { lowest, highest } = device.reach(nowMs, 'margin');
       const goal = directionOf(device) * directionOf(leader) * leader.setting;
-      const value = Number(Math.max(lowest, Math.min(highest, goal)).toFixed(device.decimals)) + 0;
-      return device.bar(nowMs) || value === device.setting ? [] : [{ device, value }];
+      return device.bar(nowMs) ? [] : moveTo(device, goal, device.reach(nowMs, 'margin'));
     });
+  }
+
+  #span(nowMs: number, spanOf: (member: SupervisedDevice) => Span): Span | undefined {
+    const serving = this.#serving;
+    const isHeld = serving.some((member) => member.order || member.bar(nowMs));
+    if (serving.length === 0 || isHeld || this.#stragglers(serving).length > 0) return undefined;
+    const present = directionOf(serving[0]) * serving[0].setting;
+    let lowest = Math.min(present, this.#band.lowest);
+    let highest = Math.max(present, this.#band.highest);
+    for (const member of serving) {
+      const span = turned(spanOf(member), member);
+      lowest = Math.max(lowest, span.lowest);
+      highest = Math.min(highest, span.highest);
+    }
+    return lowest <= highest ? { lowest, highest } : undefined;
   }
 
   get #serving(): readonly SupervisedDevice[] {
@@ -86,12 +93,19 @@ function turned(span: Span, member: SupervisedDevice): Span {
   return directionOf(member) > 0 ? span : { lowest: 0 - span.highest, highest: 0 - span.lowest };
 }
 
-function common(members: readonly SupervisedDevice[], spanOf: (member: SupervisedDevice) => Span): Span | undefined {
-  let { lowest, highest } = UNBOUNDED;
-  for (const member of members) {
-    const span = turned(spanOf(member), member);
-    lowest = Math.max(lowest, span.lowest);
-    highest = Math.min(highest, span.highest);
-  }
-  return members.length > 0 && lowest <= highest ? { lowest, highest } : undefined;
+/** The part of a stepped device's span from its setting to the whole step just past `goal`. */
+function towards(span: Span, setting: number, goal: number): Span {
+  return {
+    lowest: Math.max(span.lowest, Math.min(setting, Math.floor(goal + SLIGHT_STEP))),
+    highest: Math.min(span.highest, Math.max(setting, Math.ceil(goal - SLIGHT_STEP))),
+  };
+}
+
+/** Rounded as it will be sent, and within `span`. Empty if that is no move. */
+export function moveTo(device: SupervisedDevice, wanted: number, span = UNBOUNDED): Move[] {
+  const scale = 10 ** device.decimals;
+  const least = Math.ceil(span.lowest * scale - 1e-8);
+  const most = Math.floor(span.highest * scale + 1e-8);
+  const value = Math.max(least, Math.min(most, Math.round(wanted * scale))) / scale + 0;
+  return least <= most && Math.abs(value - device.setting) * scale >= 0.75 ? [{ device, value }] : [];
 }

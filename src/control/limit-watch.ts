@@ -3,17 +3,18 @@ import { limitedVoltage } from '../network/flows.js';
 import type { Network } from '../network/model.js';
 import type { OperatingPoint } from '../network/operating-point.js';
 import { findViolations, voltageBands } from '../vvo/limits.js';
-import type { OptimiserOptions, Violation } from '../vvo/types.js';
+import type { FirmLimit, OptimiserOptions, Violation } from '../vvo/types.js';
 
 /** Below this, a voltage is at its limit but for rounding. */
 const ROUNDING_PU = 2e-5;
-/** A hundredth of a rating, or for reactive power a thousandth of the demand, weighs as this much voltage. */
+/** A hundredth of a rating, or for reactive power 1/400 of the demand, weighs as this much voltage. */
 const COMPARABLE_PU = 0.001;
 /** Powers and currents are known less well than voltages, so that this much of a violation may be noise. */
 const POWER_NOISE_PU = 2 * COMPARABLE_PU;
 
-export interface Breach extends Violation {
-  readonly side: 'min' | 'max';
+export interface Breach extends Violation, FirmLimit {
+  /** Tells it from every other limit. */
+  readonly key: string;
   /** How far beyond its limit, in pu of voltage or the like of it. */
   readonly size: number;
   readonly isVoltage: boolean;
@@ -32,10 +33,12 @@ export class LimitWatch {
   readonly #network: Network;
   readonly #options: OptimiserOptions;
   readonly #bands: { readonly min: Float64Array; readonly max: Float64Array };
+  readonly #limitAt: ReadonlyMap<string, number>;
 
   constructor(network: Network, options: OptimiserOptions) {
     this.#network = network;
     this.#options = options;
+    this.#limitAt = new Map(network.voltageLimits.map(({ point }, at) => [point, at]));
     this.#bands = voltageBands(network, options);
   }
 
@@ -62,6 +65,16 @@ export class LimitWatch {
     }
     for (const { isVoltage, size } of breaches) if (!isVoltage) sum += Math.max(0, size - POWER_NOISE_PU);
     return sum;
+  }
+
+  /** The limit under which `breach` would be no worse than at `present`, and would keep what margin it has. */
+  noWorse({ key, point, side, limit }: Breach, present: Standing, marginPu: number): FirmLimit {
+    const at = this.#limitAt.get(point);
+    if (at === undefined)
+      return { point, side, limit: present.breaches.find((old) => old.key === key)?.value ?? limit };
+    const voltagePu = present.voltagesPu[at];
+    const kept = side === 'min' ? Math.min(voltagePu, limit + marginPu) : Math.max(voltagePu, limit - marginPu);
+    return { point, side, limit: kept };
   }
 
   /** The voltage that gains most of its margin between two states. */
@@ -94,25 +107,20 @@ export class LimitWatch {
   }
 }
 
-/** The violations of `after` that are new or deeper, each with the limit that would have kept it from being so. */
+/** The violations of `after` that are new, or deeper than in any of the earlier states. */
 export function worsened(after: Standing, ...earlier: readonly Standing[]): Breach[] {
   if (after.breaches.length === 0) return [];
-  const known = new Map<string, Breach>();
-  const keyOf = ({ point, side }: Breach): string => `${side} ${point}`;
-  for (const breach of earlier.flatMap(({ breaches }) => breaches)) {
-    if (breach.size > (known.get(keyOf(breach))?.size ?? 0)) known.set(keyOf(breach), breach);
-  }
-  return after.breaches.flatMap((breach) => {
-    const before = known.get(keyOf(breach));
-    const allowance = breach.isVoltage ? ROUNDING_PU : POWER_NOISE_PU / 10;
-    return breach.size > (before?.size ?? 0) + allowance ? [{ ...breach, limit: before?.value ?? breach.limit }] : [];
-  });
+  const sizes = new Map<string, number>();
+  for (const { key, size } of earlier.flatMap(({ breaches }) => breaches))
+    sizes.set(key, Math.max(size, sizes.get(key) ?? 0));
+  return after.breaches.filter(({ key, size }) => size > (sizes.get(key) ?? 0) + ROUNDING_PU);
 }
 
 function breachOf(violation: Violation, { demandMw }: OperatingPoint): Breach {
   const { point, value, limit } = violation;
   const isVoltage = /\/vm_pu(\/[\d-]+)?$/.test(point);
-  const unit = Math.max(Math.abs(limit) / 100, point.endsWith('/q_mvar') ? Math.abs(demandMw) / 1000 : 0, 1e-9);
+  const unit = Math.max(Math.abs(limit) / 100, point.endsWith('/q_mvar') ? Math.abs(demandMw) / 400 : 0, 1e-9);
   const size = Math.abs(value - limit) * (isVoltage ? 1 : COMPARABLE_PU / unit);
-  return { ...violation, side: value < limit ? 'min' : 'max', size, isVoltage };
+  const side = value < limit ? 'min' : 'max';
+  return { point, value, limit, side, key: `${side} ${point}`, size, isVoltage };
 }

@@ -1,11 +1,16 @@
-/** Chooses one cycle's moves: those that are needed or that pay, and that a load flow finds safe. */
+/**
+ * Chooses one cycle's moves: those that are needed or that pay, and that a load flow finds safe.
+ *
+ * It first finds the goal, where the devices would go given time. Steps are then only taken towards it: the best
+ * step for this cycle alone is often one that the next cycles would take back.
+ */
 import type { OperatingPoint } from '../network/operating-point.js';
-import type { Optimum, SolveRequest } from '../vvo/types.js';
+import type { FirmLimit, SolveRequest } from '../vvo/types.js';
 import type { Bounds, Fleet } from './fleet.js';
-import type { Move } from './gang.js';
-import type { LimitWatch, Standing } from './limit-watch.js';
+import { type Gang, type Move, moveTo } from './gang.js';
+import { type LimitWatch, type Standing, worsened } from './limit-watch.js';
 import type { Solves } from './solves.js';
-import type { Purpose } from './supervised-device.js';
+import type { Purpose, Span } from './supervised-device.js';
 import type { Trial } from './trial.js';
 import type { Wear } from './wear.js';
 
@@ -13,6 +18,8 @@ import type { Wear } from './wear.js';
 const RELIEF_PU = { setpoints: 0.0005, steps: 0.002, reserve: 0.01 };
 /** Steps beyond those that savings may use cost this many times their wear. */
 const RESERVE_COST_FACTOR = 20;
+/** How often an answer that trades one limit for another is solved again with the first made firm. */
+const FIRM_ROUNDS = 3;
 
 export interface Margins {
   /** Moves aim this far inside the voltage limits. */
@@ -22,7 +29,7 @@ export interface Margins {
 }
 
 /** What the planning of one cycle works with. */
-export interface Setting {
+export interface Situation {
   readonly nowMs: number;
   readonly fleet: Fleet;
   readonly watch: LimitWatch;
@@ -41,31 +48,40 @@ export interface Plan {
   readonly motive: 'saving' | 'limits' | 'alignment' | 'unwinding';
 }
 
+type Request = SolveRequest & Bounds;
+
+/** One answer of the optimiser. */
 interface Option {
-  readonly request: SolveRequest;
-  readonly optimum: Optimum;
+  readonly objective: number;
   readonly standing: Standing;
   readonly steps: readonly Move[];
   readonly setpoints: readonly Move[];
 }
 
 export class Planner {
-  readonly #at: Setting;
+  readonly #at: Situation;
+  readonly #present: Standing;
   readonly #settings: Float64Array;
+  readonly #firmLimits = new Map<string, FirmLimit>();
 
-  constructor(setting: Setting) {
-    this.#at = setting;
-    this.#settings = setting.trial.present.state.conditions.settings;
+  constructor(situation: Situation) {
+    this.#at = situation;
+    this.#present = situation.trial.present;
+    this.#settings = this.#present.state.conditions.settings;
   }
 
   /** Undefined if the optimiser fails. */
-  plan(): Plan | undefined {
-    const stepped = this.#solve(this.#stepRequest('saving'));
-    if (!stepped) return undefined;
-    const held = stepped.steps.length === 0 ? stepped : this.#solve(this.#heldRequest());
-    if (!held) return undefined;
-    const stay: Plan = { moves: [], after: this.#at.trial.present, motive: 'saving' };
-    return this.#realign() ?? this.#planSteps(stepped, held) ?? this.#planSetpoints(held) ?? stay;
+  plan(): (Plan & { readonly goal: Standing }) | undefined {
+    const { nowMs, solves, trial } = this.#at;
+    const optimum = solves.solve({ ...this.#request((gang) => gang.range(nowMs, 'saving')), continuous: true });
+    if (!optimum) return undefined;
+    const goal = trial.assess(optimum.state);
+    const stay = { moves: [], after: this.#present, motive: 'saving', goal } as const;
+    const realigned = this.#realign();
+    if (realigned) return { ...realigned, goal };
+    if (this.#isContent(goal)) return stay;
+    const held = this.#solve(this.#request((gang) => (gang.isStepped ? undefined : gang.reach(nowMs, 'saving'))));
+    return held && { ...stay, ...(this.#planSteps(goal, held) ?? this.#planSetpoints(held)) };
   }
 
   #realign(): Plan | undefined {
@@ -77,27 +93,42 @@ export class Planner {
     return undefined;
   }
 
-  #planSteps(stepped: Option, held: Option): Plan | undefined {
-    const { watch, wear, margins } = this.#at;
-    const needed = this.#neededSteps(stepped, held);
+  /** No move can save more than the goal does, so most cycles end here. */
+  #isContent(goal: Standing): boolean {
+    const { watch, margins, wear, fleet, objectiveAt } = this.#at;
+    const saving = objectiveAt(this.#present.state) - objectiveAt(goal.state);
+    return watch.severity(this.#present, margins.keepPu) === 0 && saving <= wear.least(fleet.devices);
+  }
+
+  #planSteps(goal: Standing, held: Option): Plan | undefined {
+    const { watch, wear, margins, nowMs, objectiveAt, fleet } = this.#at;
+    const isPressed = watch.severity(held.standing, margins.keepPu) > 0;
+    if (!isPressed && held.objective - objectiveAt(goal.state) <= wear.least(fleet.devices)) return undefined;
+    const goalSettings = goal.state.conditions.settings;
+    const request = this.#request((gang) => gang.reach(nowMs, 'saving', gang.isStepped ? goalSettings : undefined));
+    const stepped = (this.#freesSteps(request) && this.#solve(request)) || held;
+
+    const needed = isPressed ? this.#neededSteps(stepped, held) : undefined;
     const plan = needed && this.#safely(needed, 'limits');
     if (plan || stepped.steps.length === 0) return plan;
     const pays =
-      held.optimum.objective - stepped.optimum.objective > wear.ofSteps(stepped.steps) &&
+      held.objective - stepped.objective > wear.ofSteps(stepped.steps) &&
       watch.severity(stepped.standing, margins.aimPu) <= watch.severity(held.standing, margins.aimPu);
     return pays && wear.steps.admitsSaving() ? this.#safely(stepped, 'saving') : undefined;
   }
 
   /** The steps that the limits call for where setpoints alone will not do, from as little of the budgets as can be. */
   #neededSteps(stepped: Option, held: Option): Option | undefined {
-    const { watch, margins, trial } = this.#at;
+    const { watch, margins, nowMs } = this.#at;
     let best = this.#relieves(stepped.standing, held.standing, margins.keepPu, RELIEF_PU.steps) ? stepped : held;
-    let tried = stepped.request;
+    let tried: Request | undefined;
     for (const purpose of ['margin', 'violation'] as const) {
       const marginPu = purpose === 'margin' ? margins.keepPu : 0;
-      if ([best.standing, trial.present].some((standing) => watch.severity(standing, marginPu) === 0)) break;
-      const request = this.#stepRequest(purpose);
-      const wider = isSameBounds(request, tried) ? undefined : this.#solve(request);
+      if ([best.standing, this.#present].some((standing) => watch.severity(standing, marginPu) === 0)) break;
+      // Steps that are getting there are left to it, unless a budget holds one back.
+      const request = this.#request((gang) => gang.reach(nowMs, purpose), purpose);
+      const isWorthTrying = this.#freesSteps(request) && (tried ? !isSameBounds(request, tried) : best === held);
+      const wider = isWorthTrying ? this.#solve(request) : undefined;
       tried = request;
       if (wider && this.#relieves(wider.standing, best.standing, marginPu, RELIEF_PU.reserve)) best = wider;
     }
@@ -107,23 +138,19 @@ export class Planner {
   #planSetpoints(held: Option): Plan | undefined {
     const motive = this.#motiveOfSetpoints(held);
     if (!motive) return undefined;
-    const part = (share: number): Plan | undefined =>
-      this.#checked(
-        held.setpoints.flatMap(({ device, value }) =>
-          moveTo(device, device.setting + share * (value - device.setting)),
-        ),
-        motive,
-      );
-    return this.#safely(held, motive) ?? part(1 / 2) ?? part(1 / 4);
+    const part = (share: number): Move[] =>
+      held.setpoints.flatMap(({ device, value }) => moveTo(device, device.setting + share * (value - device.setting)));
+    return this.#safely(held, motive) ?? this.#checked(part(1 / 2), motive) ?? this.#checked(part(1 / 4), motive);
   }
 
-  #motiveOfSetpoints({ setpoints, standing, optimum }: Option): Plan['motive'] | undefined {
-    const { trial, margins, wear, objectiveAt, fleet } = this.#at;
+  #motiveOfSetpoints({ setpoints, standing }: Option): Plan['motive'] | undefined {
+    const { margins, wear, objectiveAt, fleet } = this.#at;
+    const { state } = this.#present;
     if (!setpoints.some(isOutsideDeadband)) return undefined;
-    if (this.#relieves(standing, trial.present, margins.keepPu, RELIEF_PU.setpoints)) return 'limits';
-    const saving = objectiveAt(trial.present.state) - objectiveAt(optimum.state);
+    if (this.#relieves(standing, this.#present, margins.keepPu, RELIEF_PU.setpoints)) return 'limits';
+    const saving = objectiveAt(state) - objectiveAt(standing.state);
     if (saving > wear.ofSetpoints(setpoints) && wear.setpoints.admitsSaving()) return 'saving';
-    return setpoints.some((move) => fleet.unwinds(move, trial.present.state)) ? 'unwinding' : undefined;
+    return setpoints.some((move) => fleet.unwinds(move, state)) ? 'unwinding' : undefined;
   }
 
   #relieves(after: Standing, before: Standing, marginPu: number, enoughPu: number): boolean {
@@ -139,62 +166,66 @@ export class Planner {
   }
 
   #checked(moves: readonly Move[], motive: Plan['motive']): Plan | undefined {
-    if (moves.length === 0) return undefined;
-    const verdict = this.#at.trial.check(moves, this.#at.underWay);
-    return verdict.isSafe ? { moves, after: verdict.after, motive } : undefined;
+    const after = moves.length > 0 ? this.#at.trial.check(moves, this.#at.underWay) : undefined;
+    return after && { moves, after, motive };
   }
 
-  #stepRequest(purpose: Purpose): SolveRequest & Bounds {
-    const { fleet, wear, nowMs, margins } = this.#at;
+  #request(spanOf: (gang: Gang) => Span | undefined, purpose: Purpose = 'saving'): Request {
+    const { fleet, wear, margins } = this.#at;
     const factor = purpose === 'saving' ? 1 : RESERVE_COST_FACTOR;
     return {
-      ...fleet.bounds(this.#settings, (gang) => gang.reach(nowMs, purpose)),
+      ...fleet.bounds(this.#settings, spanOf),
       stepCosts: Float64Array.from(fleet.devices, (device) => (device.isStepped ? factor * wear.ofStep(device) : 0)),
       voltageMarginPu: purpose === 'violation' ? margins.keepPu : margins.aimPu,
     };
   }
 
-  #heldRequest(): SolveRequest {
-    const { fleet, nowMs, margins } = this.#at;
-    const bounds = fleet.bounds(this.#settings, (gang) => (gang.isStepped ? undefined : gang.reach(nowMs, 'saving')));
-    return { ...bounds, voltageMarginPu: margins.aimPu };
+  #freesSteps({ lowest, highest }: Bounds): boolean {
+    return this.#at.fleet.devices.some(
+      ({ isStepped, index }) => isStepped && isFree(index, this.#settings, lowest, highest),
+    );
   }
 
-  #solve(request: SolveRequest): Option | undefined {
-    const { solves, trial, fleet } = this.#at;
-    const optimum = solves.solve(request);
-    if (!optimum) return undefined;
-    const { settings } = optimum.state.conditions;
-    const moves = fleet.devices.flatMap((device) => {
-      const { index } = device;
-      const [lowest, highest] = [request.lowest?.[index] ?? -Infinity, request.highest?.[index] ?? Infinity];
-      const isHeld = lowest === this.#settings[index] && highest === lowest;
-      return isHeld || !device.isInService ? [] : moveTo(device, settings[index], lowest, highest);
-    });
+  /** The least violation in sum may deepen one violation to ease others, which no message may do. */
+  #solve(request: Request): Option | undefined {
+    const { solves, trial, watch, margins } = this.#at;
+    for (let round = 0; ; round++) {
+      const optimum = solves.solve({ ...request, firmLimits: [...this.#firmLimits.values()] });
+      if (!optimum) return undefined;
+      const standing = trial.assess(optimum.state);
+      const traded = worsened(standing, this.#present).filter(({ key }) => !this.#firmLimits.has(key));
+      if (traded.length === 0 || round === FIRM_ROUNDS) {
+        return { objective: optimum.objective, standing, ...this.#movesTo(optimum.state, request) };
+      }
+      for (const breach of traded)
+        this.#firmLimits.set(breach.key, watch.noWorse(breach, this.#present, margins.aimPu));
+    }
+  }
+
+  #movesTo({ conditions }: OperatingPoint, { lowest, highest }: Bounds): Pick<Option, 'steps' | 'setpoints'> {
+    const moves = this.#at.fleet.devices
+      .filter(({ index, isInService }) => isInService && isFree(index, this.#settings, lowest, highest))
+      .flatMap((device) =>
+        moveTo(device, conditions.settings[device.index], {
+          lowest: lowest[device.index],
+          highest: highest[device.index],
+        }),
+      );
     return {
-      request,
-      optimum,
-      standing: trial.assess(optimum.state),
       steps: moves.filter(({ device }) => device.isStepped),
       setpoints: moves.filter(({ device }) => !device.isStepped),
     };
   }
 }
 
-/** Rounded as it will be sent. Empty if that is no move. */
-function moveTo(device: Move['device'], wanted: number, lowest = -Infinity, highest = Infinity): Move[] {
-  const scale = 10 ** device.decimals;
-  const least = Math.ceil(lowest * scale - 1e-7);
-  const most = Math.floor(highest * scale + 1e-7);
-  const value = Math.max(least, Math.min(most, Math.round(wanted * scale))) / scale + 0;
-  return least <= most && Math.abs(value - device.setting) * scale >= 0.75 ? [{ device, value }] : [];
+function isFree(device: number, settings: Float64Array, lowest: Float64Array, highest: Float64Array): boolean {
+  return lowest[device] !== settings[device] || highest[device] !== settings[device];
 }
 
 function isOutsideDeadband({ device, value }: Move): boolean {
   return Math.abs(value - device.setting) >= device.rules.deadband;
 }
 
-function isSameBounds(a: SolveRequest, b: SolveRequest): boolean {
-  const isSame = (side: 'lowest' | 'highest'): boolean => !!a[side]?.every((bound, at) => bound === b[side]?.[at]);
-  return isSame('lowest') && isSame('highest');
+function isSameBounds(a: Bounds, b: Bounds): boolean {
+  return a.lowest.every((lowest, at) => lowest === b.lowest[at] && a.highest[at] === b.highest[at]);
 }

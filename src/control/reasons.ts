@@ -1,19 +1,19 @@
 /** Why a plan is made, in words and figures. */
 import type { OptimiserOptions, Violation } from '../vvo/types.js';
 import type { Standing } from './limit-watch.js';
-import type { Plan, Setting } from './planner.js';
+import type { Plan, Situation } from './planner.js';
 
-export function reasonFor(plan: Plan, setting: Setting, objective: OptimiserOptions['objective']): string {
+export function reasonFor(plan: Plan, situation: Situation, objective: OptimiserOptions['objective']): string {
   const others = plan.moves.length - 1;
   const company = others === 0 ? '' : `, with ${others} other ${others === 1 ? 'move' : 'moves'}`;
-  const effect = describeEffect(plan.after, setting, objective);
+  const effect = describeEffect(plan.after, situation, objective);
   switch (plan.motive) {
     case 'alignment':
       return `comes back into step with the devices in parallel with it; ${effect}`;
     case 'unwinding':
       return `brings the setpoint of a generator at its reactive limit back towards its voltage; ${effect}${company}`;
     case 'limits':
-      return `${describeRelief(plan.after, setting) ?? `makes room to the limits; ${effect}`}${company}`;
+      return `${describeRelief(plan.after, situation) ?? `makes room to the limits; ${effect}`}${company}`;
     default:
       return `${effect}${company}`;
   }
@@ -26,7 +26,7 @@ export function describeViolations(violations: readonly Violation[]): string {
   return named.join(', ') + (violations.length > named.length ? `, and ${violations.length - named.length} more` : '');
 }
 
-function describeRelief(after: Standing, { watch, trial, margins }: Setting): string | undefined {
+function describeRelief(after: Standing, { watch, trial, margins }: Situation): string | undefined {
   const [worst] = trial.present.breaches;
   if (worst && !worst.isVoltage) {
     const left = after.breaches.find(({ point }) => point === worst.point);
@@ -42,10 +42,10 @@ function describeRelief(after: Standing, { watch, trial, margins }: Setting): st
 
 function describeEffect(
   after: Standing,
-  setting: Setting,
+  situation: Situation,
   objective: OptimiserOptions['objective'] = 'losses',
 ): string {
-  const [from, to] = [setting.trial.present, after].map(({ state }) => setting.objectiveAt(state));
+  const [from, to] = [situation.trial.present, after].map(({ state }) => situation.objectiveAt(state));
   if (objective === 'losses' || objective === 'energy') {
     return `${from >= to ? 'saves' : 'adds'} ${describePower(Math.abs(from - to))} of ${objective === 'losses' ? 'losses' : 'demand'}`;
   }

@@ -5,7 +5,7 @@ import type { Optimum, SolveRequest, SolveResult } from '../vvo/types.js';
 import type { CycleOptions, SolveFigures } from './types.js';
 
 export class Solves {
-  /** The first is the cycle's own question; the others weigh its answer. */
+  /** The first finds the goal; the others, the way there. */
   readonly results: SolveResult[] = [];
   elapsedMs = 0;
   readonly #optimiser: Optimiser;
@@ -41,9 +41,9 @@ export class Solves {
     return (
       first && {
         status: first.status,
-        iterations: this.results.reduce((sum, { iterations }) => sum + iterations, 0),
+        iterations: first.iterations,
         warmStart: first.warmStart,
-        fellBack: this.results.some(({ fellBack }) => fellBack),
+        fellBack: first.fellBack,
       }
     );
   }

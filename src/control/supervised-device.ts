@@ -2,7 +2,7 @@
 import { type Device, isStepped } from '../network/model.js';
 import type { DeviceMemory } from './device-memory.js';
 import type { DeviceRules } from './options.js';
-import { MINUTE_MS, type RuledDevice } from './rules.js';
+import type { RuledDevice } from './rules.js';
 import type { CommandOutcome, DeviceStatus } from './types.js';
 
 /** Why a move is made. The more pressing the purpose, the more of the budget it may use. */
@@ -10,8 +10,6 @@ export type Purpose = 'saving' | 'margin' | 'violation';
 
 /** Savings leave the rest of a budget for keeping the limits. */
 const BUDGET_SHARE_FOR_SAVINGS = 2 / 3;
-/** For this long, no saving is a reason to take a step back. */
-const NO_RETURN_MS = 30 * MINUTE_MS;
 
 export interface Span {
   readonly lowest: number;
@@ -54,7 +52,6 @@ export class SupervisedDevice implements RuledDevice {
   /** The last value commanded, until it is reached. A late arrival there is nobody else's move. */
   #expected?: number;
   #failures = 0;
-  #lastStep = { direction: 0, timeMs: -Infinity };
 
   constructor(ruled: RuledDevice, isControlled: boolean, memory: DeviceMemory) {
     ({ index: this.index, device: this.device, rules: this.rules } = ruled);
@@ -87,16 +84,22 @@ export class SupervisedDevice implements RuledDevice {
     return (this.memory.stored.openedAtMs ?? -Infinity) + this.rules.recloseDelayMs;
   }
 
-  /** Where its range, its delays and its budget let it go in this cycle, bars aside. */
-  reach(nowMs: number, purpose: Purpose): Span {
+  /** Where its range and its budget let it go in time, bars aside. One that stands far outside its range stays. */
+  range(nowMs: number, purpose: Purpose): Span {
     const { setting, device, rules } = this;
-    const still = { lowest: setting, highest: setting };
-    if (nowMs < this.dwellEndsMs) return still;
-    const move = this.isStepped ? Math.floor(Math.min(rules.maxMove, this.#stepsLeft(nowMs, purpose))) : rules.maxMove;
-    const barred = purpose === 'saving' && nowMs < this.#lastStep.timeMs + NO_RETURN_MS ? -this.#lastStep.direction : 0;
-    const lowest = Math.max(device.min, barred < 0 ? setting : setting - move);
-    const highest = Math.min(device.max, barred > 0 || nowMs < this.recloseAtMs ? setting : setting + move);
-    return lowest <= highest ? { lowest, highest } : still;
+    const travel = this.isStepped ? this.#stepsLeft(nowMs, purpose) : Infinity;
+    const isStranded = Math.max(device.min - setting, setting - device.max) > Math.min(travel, rules.maxMove);
+    if (isStranded) return { lowest: setting, highest: setting };
+    return { lowest: Math.max(device.min, setting - travel), highest: Math.min(device.max, setting + travel) };
+  }
+
+  /** The part of `range` that its delays and its largest move leave for this cycle. */
+  reach(nowMs: number, purpose: Purpose): Span {
+    const { setting, rules } = this;
+    const range = this.range(nowMs, purpose);
+    const lowest = Math.max(range.lowest, setting - rules.maxMove);
+    const highest = Math.min(range.highest, nowMs < this.recloseAtMs ? setting : setting + rules.maxMove);
+    return nowMs >= this.dwellEndsMs && lowest <= highest ? { lowest, highest } : { lowest: setting, highest: setting };
   }
 
   /** Whether its delays let the open order be sent again. */
@@ -150,7 +153,6 @@ export class SupervisedDevice implements RuledDevice {
   command(value: number, nowMs: number): void {
     const move = value - this.setting;
     if (this.isStepped && !this.order) this.memory.addOperations(Math.abs(move), nowMs);
-    if (this.isStepped) this.#lastStep = { direction: Math.sign(move), timeMs: nowMs };
     this.#startDelays(move, nowMs);
     this.order = { value, tries: (this.order?.tries ?? this.#failures) + 1, dueMs: this.#dueMs(value, nowMs) };
     this.#expected = value;

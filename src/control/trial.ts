@@ -3,12 +3,7 @@ import type { Estimate } from '../estimation/types.js';
 import type { OperatingPoint } from '../network/operating-point.js';
 import type { LoadFlow } from '../powerflow/load-flow.js';
 import type { Move } from './gang.js';
-import { type Breach, type LimitWatch, type Standing, worsened } from './limit-watch.js';
-
-export type Verdict =
-  | { readonly isSafe: true; readonly after: Standing }
-  /** `worsened` is empty where the load flow has no solution. */
-  | { readonly isSafe: false; readonly worsened: readonly Breach[] };
+import { type LimitWatch, type Standing, worsened } from './limit-watch.js';
 
 export class Trial {
   readonly present: Standing;
@@ -42,20 +37,17 @@ export class Trial {
     return result.converged ? result.state : undefined;
   }
 
-  /** Moves are safe if they create and deepen no violation, whether or not those `underWay` ever arrive. */
-  check(moves: readonly Move[], underWay: readonly Move[] = []): Verdict {
-    const alone = this.#compare(moves, []);
-    if (!alone.isSafe || underWay.length === 0) return alone;
+  /** The network after `moves`, if they create and deepen no violation, whether or not those `underWay` ever arrive. */
+  check(moves: readonly Move[], underWay: readonly Move[] = []): Standing | undefined {
+    const alone = this.#noWorse(moves, []);
+    if (!alone || underWay.length === 0) return alone;
     const arrived = this.predict(underWay);
-    const together = this.#compare([...underWay, ...moves], arrived ? [this.assess(arrived)] : []);
-    return together.isSafe ? alone : together;
+    return this.#noWorse([...underWay, ...moves], arrived ? [this.assess(arrived)] : []) && alone;
   }
 
-  #compare(moves: readonly Move[], others: readonly Standing[]): Verdict {
+  #noWorse(moves: readonly Move[], others: readonly Standing[]): Standing | undefined {
     const state = this.predict(moves);
-    if (!state) return { isSafe: false, worsened: [] };
-    const after = this.assess(state);
-    const worse = worsened(after, this.present, ...others);
-    return worse.length === 0 ? { isSafe: true, after } : { isSafe: false, worsened: worse };
+    const after = state && this.assess(state);
+    return after && worsened(after, this.present, ...others).length === 0 ? after : undefined;
   }
 }

@@ -138,6 +138,7 @@ export interface PresentFigures extends PowerFigures {
   readonly measurementsRejected: number;
 }
 
+/** Of the cycle's first solve, which finds where the devices would go given time. */
 export interface SolveFigures {
   readonly status: 'optimal' | 'infeasible' | 'failed';
   readonly iterations: number;

@@ -94,6 +94,12 @@ export class Wear {
     );
   }
 
+  /** What the cheapest of all moves must save. */
+  least(devices: readonly SupervisedDevice[]): number {
+    const factor = Math.min(this.steps.factor, this.setpoints.factor);
+    return factor * devices.reduce((least, { rules }) => Math.min(least, rules.wear ?? this.#usual), Infinity);
+  }
+
   noteMoves(moves: readonly Move[]): void {
     for (const { device } of moves) (device.isStepped ? this.steps : this.setpoints).stir(this.#nowMs);
   }
