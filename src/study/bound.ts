@@ -14,9 +14,11 @@ export class Bound {
   readonly #options: OptimiserOptions;
   #network: Network;
   #optimiser: Optimiser;
-  #settings?: Float64Array;
+  #settings: Float64Array;
 
-  constructor(network: Network, options: OptimiserOptions) {
+  /** `settings` are where the devices stand at the start. */
+  constructor(network: Network, options: OptimiserOptions, settings: Float64Array) {
+    this.#settings = settings;
     this.operations = network.devices.map(() => 0);
     this.#options = options;
     this.#network = network;
@@ -41,9 +43,8 @@ export class Bound {
   }
 
   #count(settings: Float64Array): void {
-    const before = this.#settings ?? settings;
     this.#network.devices.forEach((device, index) => {
-      const change = Math.abs(settings[index] - before[index]);
+      const change = Math.abs(settings[index] - this.#settings[index]);
       this.operations[index] += isStepped(device) ? Math.round(change) : Number(change > LEAST_CHANGE);
     });
     this.#settings = settings;

@@ -22,7 +22,7 @@ export function runStudy(network: Network, options: StudyOptions): Study {
   const local = new Plant(network, { ...shared, localControl: true });
   const vvo = new Plant(network, { ...shared, localControl: true });
   const loop = new ClosedLoop(vvo, new Controller(network, { ...options.controller, mode: 'automatic' }));
-  const bound = new Bound(network, optimiser);
+  const bound = new Bound(network, optimiser, vvo.settings);
   const sample = ({ network: real, state }: Plant): Sample | undefined => state && sampleOf(real, state, optimiser);
 
   const tallies = byScenario(() => new Tally(network));

@@ -40,7 +40,7 @@ export function draw(browser: Browser, { hours, plots }: PageData): void {
     const day = `day ${Math.floor(minutes / 1440) + 1}`;
     return !isLong ? time : time === '00:00' ? day : `${day} ${time}`;
   };
-  const figure = (value: number | null): string => (value === null ? '–' : String(Number(value.toPrecision(5))));
+  const figure = (value: number | null): string => (value === null ? '' : String(Number(value.toPrecision(5))));
   const axis = {
     stroke: '#555',
     font: '12px system-ui, sans-serif',
@@ -56,6 +56,7 @@ export function draw(browser: Browser, { hours, plots }: PageData): void {
     });
     const options: UPlot.Options = {
       ...size(),
+      legend: { markers: { dash: (_: UPlot, series: number) => (lines[series - 1]?.dash ? 'dashed' : 'solid') } },
       cursor: { sync: { key: 'day' }, y: false },
       scales: { x: { time: false }, y: isStepped ? { range: (_, min, max) => [min - 0.5, max + 0.5] } : {} },
       axes: [
@@ -69,7 +70,7 @@ export function draw(browser: Browser, { hours, plots }: PageData): void {
         },
       ],
       series: [
-        { label: 'time', value: (_, hour) => (hour === null ? '–' : clock(hour)) },
+        { label: 'time', value: (_, hour) => (hour === null ? '' : clock(hour)) },
         ...lines.map(
           ({ label, colour, width, dash }): UPlot.Series => ({
             label,

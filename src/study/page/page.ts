@@ -14,7 +14,7 @@ body { max-width: 76rem; margin: 0 auto; padding: 1rem 1.25rem 3rem; font: 15px/
 h1 { font-size: 1.4rem; line-height: 1.3; overflow-wrap: anywhere; }
 h2 { font-size: 1.1rem; margin-top: 2rem; padding-bottom: .2rem; border-bottom: 1px solid #ddd; }
 p, li { max-width: 50rem; overflow-wrap: break-word; }
-.verdict { font-size: 1.1rem; font-weight: 600; color: #0b5cad; }
+.verdict { max-width: none; font-size: 1.1rem; font-weight: 600; color: #0b5cad; }
 .aside { color: #555; }
 .scrolls { overflow-x: auto; }
 .figures { border-collapse: collapse; font-variant-numeric: tabular-nums; }
@@ -28,7 +28,9 @@ figure { min-width: 0; margin: 0; break-inside: avoid; }
 figcaption { font-weight: 600; overflow-wrap: anywhere; }
 .u-legend { font-size: 12px; }
 .u-legend th { font-weight: 400; }
-.u-legend .u-marker { width: 1.6em; height: 0; border-width: 2px 0 0 !important; }
+.u-legend .u-marker { width: 1.6em; height: 0; border-width: 3px 0 0 !important; }
+.u-inline.u-live th::after { content: none; }
+.u-series:first-child th { display: none; }
 .u-inline tr { margin-right: .4em; }
 @media (max-width: 34rem) { body { font-size: 13px; padding-inline: .6rem; } .figures th, .figures td { padding-inline: .3rem; } }
 `;

@@ -10,10 +10,10 @@ type Values = Line['values'];
 
 /** Told apart by dash and weight as well as by colour. Later ones are drawn on top. */
 const STYLES: Readonly<Record<Scenario, Omit<Line, 'label' | 'values'>>> = {
+  bound: { colour: '#9fdcc4', width: 5 },
   none: { colour: '#8c8c8c', width: 1.25, dash: [2, 3] },
-  bound: { colour: '#009e73', width: 1 },
   local: { colour: '#d98200', width: 1.5, dash: [7, 3] },
-  vvo: { colour: '#0b5cad', width: 2.25 },
+  vvo: { colour: '#0b5cad', width: 1.75 },
 };
 const DRAWN = Object.keys(STYLES) as Scenario[];
 const LIMIT_STYLE = { colour: '#c62828', width: 1, dash: [12, 4] };
