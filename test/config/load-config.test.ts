@@ -5,6 +5,7 @@ import { parse } from 'yaml';
 import { editorSchema } from '../../src/config/json-schema.js';
 import { loadConfig, loadConfigs } from '../../src/config/load-config.js';
 import { buildNetwork } from '../../src/config/load-model.js';
+import { configSchema } from '../../src/config/schema.js';
 import { scratch } from '../support/scratch.js';
 
 const configOf = (text: string | Uint8Array, overrides = {}) =>
@@ -88,3 +89,19 @@ describe('a configuration', () => {
 });
 
 const fitsEditorSchema = new Ajv({ strict: false }).compile(editorSchema());
+
+describe('the manual', () => {
+  const page = readFileSync('docs/configuration.md', 'utf8');
+
+  it.each([...page.matchAll(/^```yaml\n(.*?)^```/gms)].map(([, text]) => text))(
+    'has a valid example %#',
+    async (text) => {
+      const file = scratch({ 'a.yaml': `model: ieee30\n${text.replace(/^model: .*/, '')}` })('a.yaml');
+      for (const config of loadConfigs(file)) expect((await buildNetwork(config)).devices).not.toEqual([]);
+    },
+  );
+
+  it('names every key at the top', () => {
+    expect(Object.keys(configSchema.properties).filter((key) => !page.includes(`\`${key}\``))).toEqual([]);
+  });
+});
