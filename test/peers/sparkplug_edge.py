@@ -5,6 +5,7 @@ Usage: sparkplug_edge.py PORT, for a broker on loopback. Each line of input is o
   {"update": {NAME: VALUE}}               sends those that changed
   {"disconnect": true}
   {"topic": TOPIC, "payload": {...}}      encodes a payload that is given in protobuf's JSON form
+A line may also have "time", in epoch milliseconds, at which the node's clock then stands.
 Each NCMD and DCMD on the broker is printed as one line, and so is "ready".
 """
 
@@ -17,6 +18,7 @@ from typing import Any
 import paho.mqtt.client as mqtt
 import pysparkplug as psp
 from google.protobuf import json_format
+from pysparkplug import _edge_node
 from pysparkplug._protobuf import Payload
 
 HOST = "127.0.0.1"
@@ -27,6 +29,10 @@ DEVICE = "Yard"
 def say(message: object) -> None:
     sys.stdout.write(json.dumps(message) + "\n")
     sys.stdout.flush()
+
+
+def set_clock(time_ms: int) -> None:
+    vars(_edge_node)["get_current_timestamp"] = lambda: time_ms
 
 
 class Edge:
@@ -87,6 +93,8 @@ def main() -> None:
     client.loop_start()
     for line in sys.stdin:
         order = json.loads(line)
+        if "time" in order:
+            set_clock(order["time"])
         if "connect" in order:
             edge = Edge(order["connect"])
         elif "update" in order:

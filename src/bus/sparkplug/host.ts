@@ -114,10 +114,7 @@ export class SparkplugHost {
         const isKnown = this.#bindings.bind(metric) || this.#written.has(keyOf(address));
         if (!isKnown && !HOUSEKEEPING.test(metric.name)) reports.unknown(address);
       },
-      value: (metric, value, quality) => {
-        this.#bindings.set(metric, value, quality);
-        this.#burst.extend();
-      },
+      value: (metric, value, quality) => this.#bindings.set(metric, value, quality),
       stale: (metric) => this.#bindings.unbind(metric) && this.#burst.extend(),
       reject: (reject) => reports.reject(reject),
       requestRebirth: () => this.#send(node, [REBIRTH]),
@@ -166,6 +163,7 @@ export class SparkplugHost {
     } else {
       if (message.type !== 'NDEATH') this.#newestPayloadMs = Math.max(this.#newestPayloadMs, timeMs ?? 0);
       node.receive(message);
+      this.#burst.extend();
     }
   }
 
