@@ -1,5 +1,5 @@
 /** Runs a broker for a test: in a container where Docker runs, else as the installed program. */
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { accessSync, constants, mkdtempSync, rmSync } from 'node:fs';
@@ -52,11 +52,15 @@ export async function freePort(): Promise<number> {
 type Signal = 'SIGKILL' | 'SIGSTOP' | 'SIGCONT';
 type Signaller = (signal: Signal) => Promise<void>;
 
+const children = new Set<ChildProcess>();
+process.once('exit', () => {
+  for (const child of children) child.kill('SIGKILL');
+});
+
 async function runInstalled(program: Program, config: string): Promise<Signaller> {
   const child = spawn(findProgram(program) ?? program, ['-c', config], { stdio: ['ignore', 'ignore', 'pipe'] });
-  const reap = () => child.kill('SIGKILL');
-  process.once('exit', reap);
-  const exited = once(child, 'exit').finally(() => process.off('exit', reap));
+  children.add(child);
+  const exited = once(child, 'exit').finally(() => children.delete(child));
   let log = '';
   await new Promise<void>((resolve, reject) => {
     child.stderr.on('data', (chunk) => {

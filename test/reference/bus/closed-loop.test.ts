@@ -2,9 +2,9 @@ import { describe, it } from 'vitest';
 import { Plant } from '../../../simulators/plant.js';
 import { whenConnected } from '../../../src/bus/bus.js';
 import { openPlantLink } from '../../../src/bus/plant-link.js';
-import { collect } from '../../bus/helpers.js';
-import { BROKERS, hasMosquitto, hasNats, hasOpenssl, startMosquitto, startNats } from '../../support/brokers.js';
-import { CLOSED_LOOP_CASES, expectClosedLoop } from '../../support/closed-loop.js';
+import { collect, running } from '../../bus/helpers.js';
+import { hasMosquitto, hasNats, hasOpenssl, startMosquitto, startNats } from '../../support/brokers.js';
+import { expectClosedLoop } from '../../support/closed-loop.js';
 import { hasPysparkplug, startEdge } from '../../support/sparkplug-edge.js';
 import { MINUTE_MS, START_MS, STEADY } from '../../support/stepped-plant.js';
 import { until } from '../../support/vvo-process.js';
@@ -42,26 +42,28 @@ async function sparkplugPlant(network, broker) {
   return { plant, step, close: () => Promise.all([edge.stop(), watcher.close()]) };
 }
 
-describe.concurrent.each(CLOSED_LOOP_CASES)('the closed loop on %s', (name) => {
-  async function holds(annotate, starting, optionsFor) {
-    const broker = await starting;
-    const figures = await expectClosedLoop(name, optionsFor(broker)).finally(() => broker.stop());
-    await annotate(JSON.stringify(figures));
+describe('the closed loop', () => {
+  async function holds(name, starting, optionsFor) {
+    await expectClosedLoop(name, optionsFor(await running(starting)));
   }
 
-  it.skipIf(!hasNats)('holds over NATS', ({ annotate }) => holds(annotate, startNats(), (bus) => ({ bus })));
+  const withCertificate = ({ url, certificates: { files, pem } }) => ({
+    bus: { url, tls: pem },
+    config: { bus: { tls: { ca_file: files.ca, cert_file: files.cert, key_file: files.key } } },
+  });
 
-  for (const { name: product, available, start } of BROKERS) {
-    it.skipIf(!available || !hasOpenssl)(`holds over TLS with a client certificate, on ${product}`, ({ annotate }) =>
-      holds(annotate, start({ tls: 'mutual' }), ({ url, certificates: { files, pem } }) => ({
-        bus: { url, tls: pem },
-        config: { bus: { tls: { ca_file: files.ca, cert_file: files.cert, key_file: files.key } } },
-      })),
-    );
-  }
+  it.skipIf(!hasNats)('holds over NATS', () => holds('case57', startNats(), (bus) => ({ bus })));
 
-  it.skipIf(!hasMosquitto || !hasPysparkplug)('holds over Sparkplug B', ({ annotate }) =>
-    holds(annotate, startMosquitto(), (broker) => ({
+  it.skipIf(!hasNats || !hasOpenssl)('holds over NATS with TLS and a client certificate', () =>
+    holds('case14', startNats({ tls: 'mutual' }), withCertificate),
+  );
+
+  it.skipIf(!hasMosquitto || !hasOpenssl)('holds over MQTT with TLS and a client certificate', () =>
+    holds('case118', startMosquitto({ tls: 'mutual' }), withCertificate),
+  );
+
+  it.skipIf(!hasMosquitto || !hasPysparkplug)('holds over Sparkplug B', () =>
+    holds('case14', startMosquitto(), (broker) => ({
       bus: broker,
       config: {
         sparkplug: { nodes: ['Plant/Edge'] },

@@ -76,76 +76,64 @@ describe.concurrent.each(BROKERS)('the service on $name', ({ available, start })
   });
 });
 
-describe.concurrent.skipIf(!hasNats || !hasMosquitto)(
-  'three replicas on three NATS nodes, with telemetry on MQTT',
-  () => {
-    async function startReplicas() {
-      const [cluster, bus] = await Promise.all([running(startNatsCluster()), running(startMosquitto())]);
-      const names = ['north', 'south', 'west'];
-      const networks = names.map((name) => ({ name }));
-      const config = configFile({
-        model: 'ieee14',
-        mode: 'automatic',
-        bus: { url: bus.url },
-        cluster: { url: cluster.url },
-        networks,
-      });
-      const replicas = await Promise.all([1, 2, 3].map(() => runVvo([config])));
-      const plants = await Promise.all(names.map((name) => livePlant(bus, name)));
-      const leaderOf = ({ name, heard }) =>
-        replicas.find((one) =>
-          one.logs().some(({ network, epoch }) => network === name && epoch && epoch === heard.at(-1)?.epoch),
-        );
-      await until(() => plants.every(leaderOf) && new Set(plants.map(leaderOf)).size === 3);
-      /** The first message of a later leader than the present one. */
-      const takeOver = ({ heard }) => {
-        const { epoch } = heard.at(-1);
-        return until(() => heard.find((message) => message.epoch > epoch));
-      };
-      return { cluster, plants, leaderOf, takeOver };
-    }
-
-    it('take over from a killed leader within 5 s, and fence off a paused one', async ({ expect, annotate }) => {
-      const { plants, leaderOf, takeOver } = await startReplicas();
-      const [north] = plants;
-      const killedMs = Date.now();
-      leaderOf(north).signal('SIGKILL');
-      const gapMs = (await takeOver(north)).heardMs - killedMs;
-      await annotate(`controlled again after ${gapMs} ms`);
-      expect(gapMs).toBeLessThanOrEqual(5000);
-
-      const paused = await until(() => leaderOf(north));
-      const logged = paused.logs().length;
-      paused.signal('SIGSTOP');
-      const { epoch } = await takeOver(north);
-      const before = north.heard.length;
-      paused.signal('SIGCONT');
-      await until(() =>
-        paused
-          .logs()
-          .slice(logged)
-          .some(({ network, msg }) => network === 'north' && /no longer leading/.test(msg)),
+describe.concurrent.skipIf(!hasNats || !hasMosquitto)('three replicas on three NATS nodes', () => {
+  async function startReplicas() {
+    const [cluster, bus] = await Promise.all([running(startNatsCluster()), running(startMosquitto())]);
+    const names = ['north', 'south', 'west'];
+    const networks = names.map((name) => ({ name }));
+    const config = configFile({
+      model: 'ieee14',
+      mode: 'automatic',
+      bus: { url: bus.url },
+      cluster: { url: cluster.url },
+      networks,
+    });
+    const replicas = await Promise.all([1, 2, 3].map(() => runVvo([config])));
+    const plants = await Promise.all(names.map((name) => livePlant(bus, name)));
+    const leaderOf = ({ name, heard }) =>
+      replicas.find((one) =>
+        one.logs().some(({ network, epoch }) => network === name && epoch && epoch === heard.at(-1)?.epoch),
       );
-      await until(() => north.heard.length > before + 1);
-      expect(north.heard.slice(before).filter((one) => one.epoch < epoch && one.verdict === 'accepted')).toEqual([]);
-    });
+    await until(() => plants.every(leaderOf) && new Set(plants.map(leaderOf)).size === 3);
+    /** The first message of a later leader than the present one. */
+    const takeOver = () => {
+      const { heard } = plants[0];
+      const { epoch } = heard.at(-1);
+      return until(() => heard.find((message) => message.epoch > epoch));
+    };
+    return { cluster, north: plants[0], leader: () => leaderOf(plants[0]), takeOver };
+  }
 
-    it("keep a lock-out through the loss of the bucket's leading node, and of the replica", async ({ expect }) => {
-      const { cluster, plants, leaderOf, takeOver } = await startReplicas();
-      const [north] = plants;
-      const first = leaderOf(north);
-      expect((await first.put('north', 'lock-out', { point: 'tap/8/position', locked: true })).ok).toBe(true);
-      const connection = await connect({ servers: cluster.url.split(',') });
-      const info = await (await jetstreamManager(connection)).streams.info('KV_vvo').finally(() => connection.close());
-      expect(info.config.num_replicas).toBe(3);
-      first.signal('SIGKILL');
-      await cluster.nodes[Number(info.cluster.leader.slice(1))].stop();
-      await takeOver(north);
-      const locked = await until(async () => {
-        const { devices = [] } = (await (await leaderOf(north)?.get('/api/v1/networks/north'))?.json()) ?? {};
-        return devices.length > 0 && devices.filter((device) => device.locked).map(({ point }) => point);
-      });
-      expect(locked).toEqual(['tap/8/position']);
-    });
-  },
-);
+  it('fence off a paused leader, replace a killed one within 5 s, and outlive a node', async ({ expect, annotate }) => {
+    const { cluster, north, leader, takeOver } = await startReplicas();
+    expect((await leader().put('north', 'lock-out', { point: 'tap/8/position', locked: true })).ok).toBe(true);
+
+    const killedMs = Date.now();
+    leader().signal('SIGKILL');
+    const gapMs = (await takeOver()).heardMs - killedMs;
+    await annotate(`controlled again ${gapMs} ms after the leader was killed`);
+    expect(gapMs).toBeLessThanOrEqual(5000);
+
+    const paused = await until(leader);
+    const logged = paused.logs().length;
+    paused.signal('SIGSTOP');
+    const { epoch } = await takeOver();
+    const before = north.heard.length;
+    paused.signal('SIGCONT');
+    const hasYielded = ({ network, msg }) => network === 'north' && /no longer leading/.test(msg);
+    await until(() => paused.logs().slice(logged).some(hasYielded) && north.heard.length > before + 1);
+    expect(north.heard.slice(before).filter((one) => one.epoch < epoch && one.verdict === 'accepted')).toEqual([]);
+
+    const connection = await connect({ servers: cluster.url.split(',') });
+    const bucket = await (await jetstreamManager(connection)).streams.info('KV_vvo').finally(() => connection.close());
+    expect(bucket.config.num_replicas).toBe(3);
+    const lostMs = Date.now();
+    (await until(leader)).signal('SIGKILL');
+    await cluster.nodes[Number(bucket.cluster.leader.slice(1))].stop();
+    await annotate(
+      `controlled again ${(await takeOver()).heardMs - lostMs} ms after the bucket's leading node went too`,
+    );
+    const { devices } = await (await (await until(leader)).get('/api/v1/networks/north')).json();
+    expect(devices.filter(({ locked }) => locked).map(({ point }) => point)).toEqual(['tap/8/position']);
+  });
+});
