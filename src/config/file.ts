@@ -16,7 +16,8 @@ export interface ConfigFile {
 }
 
 export function readConfigFile(file: string): ConfigFile {
-  const text = readText(file, MAX_CONFIG_BYTES);
+  // Text that was copied from a web page has no-break spaces.
+  const text = readText(file, MAX_CONFIG_BYTES).replaceAll('\u00a0', ' ');
   refuseDeepBrackets(text, file);
   const lineCounter = new LineCounter();
   // The library's own search for repeated keys takes quadratic time.
@@ -56,8 +57,8 @@ export function readConfigFile(file: string): ConfigFile {
   } catch (cause) {
     throw new InputError(messageOf(cause), { file });
   }
-  const settings = withoutBlanks(data, file, 0);
-  if (isSettings(settings)) return { settings, places };
+  refuseDeepData(data, file, 0);
+  if (isSettings(data)) return { settings: data, places };
   throw new InputError('is not a configuration: expected keys, such as "model: ieee14"', { file });
 }
 
@@ -77,11 +78,8 @@ function syntaxProblem({ code, message, pos }: YAMLError, text: string): string 
   return `is not valid YAML or JSON: ${message}`;
 }
 
-/** A key with nothing after it, as when all its lines are commented out, counts as left out. */
-function withoutBlanks(value: unknown, file: string, depth: number): unknown {
+/** An alias can make a group hold itself. */
+function refuseDeepData(value: unknown, file: string, depth: number): void {
   if (depth > MAX_DEPTH) throw new InputError(`is nested more than ${MAX_DEPTH} deep`, { file });
-  if (Array.isArray(value)) return value.map((item) => withoutBlanks(item, file, depth + 1));
-  if (!isSettings(value)) return value;
-  const given = Object.entries(value).filter(([, inner]) => inner !== null);
-  return Object.fromEntries(given.map(([key, inner]) => [key, withoutBlanks(inner, file, depth + 1)]));
+  if (typeof value === 'object') for (const inner of Object.values(value ?? {})) refuseDeepData(inner, file, depth + 1);
 }

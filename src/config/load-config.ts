@@ -14,6 +14,8 @@ import { type Config, type ConfigOverrides, processKeys } from './schema.js';
 import { builtInCase, defaultName, isConfigFile, modelSource } from './source.js';
 import { schemaProblems } from './validate.js';
 
+const DECIMAL = /^\s*[-+]?\d+(\.\d+)?(e[-+]?\d+)?\s*$/i;
+
 /** One for each network of MODEL. Of several, `overrides.name` picks one. No model is read yet. */
 export function loadConfigs(model: string, overrides: ConfigOverrides = {}): Config[] {
   const problems = new Problems();
@@ -64,12 +66,13 @@ function networksOf(file: string, problems: Problems): ConfigFile[] {
     throw keyError(whole, ['networks'], 'must be a list of networks, each starting like "- model: ieee14"');
   }
   const [shared, ...own] = placesByNetwork(whole.places, networks.length);
+  const tidy = (group: Settings): unknown => tidied(group, CONFIG_SCHEMA, dirname(file));
   const seen = new Set<string>();
   return networks.map((entry, index) => {
     for (const key of Object.keys(processKeys).filter((name) => name in entry)) {
       problems.add(keyError(whole, ['networks', index, key], 'is one for all networks, so it belongs at the top'));
     }
-    const settings = withPathsFrom(dirname(file), overlay(top, entry), CONFIG_SCHEMA) as Settings;
+    const settings = overlay(tidy(top), tidy(entry)) as Settings;
     if (typeof settings.model === 'string' && settings.model !== '' && !builtInCase(settings.model)) {
       settings.model = resolvePath(dirname(file), settings.model);
     }
@@ -94,16 +97,25 @@ function placesByNetwork(places: Record<string, Place>, count: number): Record<s
   return groups;
 }
 
-function withPathsFrom(folder: string, value: unknown, schema: JsonSchema | undefined): unknown {
+/**
+ * Resolves paths, reads numbers that a template has put in quotes, and drops groups whose lines are all commented out.
+ * A single value that is blank stays, to be refused.
+ */
+function tidied(value: unknown, schema: JsonSchema | undefined, folder: string): unknown {
   if (!schema) return value;
-  if (schema.anyOf) return schema.anyOf.reduce((result, form) => withPathsFrom(folder, result, form), value);
-  if (typeof value === 'string') return PATH_KEYWORD in schema && value !== '' ? resolvePath(folder, value) : value;
-  if (Array.isArray(value)) return value.map((item) => withPathsFrom(folder, item, schema.items));
+  if (value === null) return schema.type === 'object' || schema.type === 'array' ? undefined : null;
+  if (schema.anyOf) {
+    const form = schema.anyOf.find(({ type }) => type === (Array.isArray(value) ? 'array' : typeof value));
+    return tidied(value, form, folder);
+  }
+  if (typeof value === 'string') {
+    if (PATH_KEYWORD in schema && value !== '') return resolvePath(folder, value);
+    return (schema.type === 'number' || schema.type === 'integer') && DECIMAL.test(value) ? Number(value) : value;
+  }
+  if (Array.isArray(value)) return value.map((item) => tidied(item, schema.items, folder) ?? null);
   if (!isSettings(value)) return value;
-  const entries = Object.entries(value);
-  return Object.fromEntries(
-    entries.map(([key, inner]) => [key, withPathsFrom(folder, inner, schemaOfKey(schema, key))]),
-  );
+  const entries = Object.entries(value).map(([key, inner]) => [key, tidied(inner, schemaOfKey(schema, key), folder)]);
+  return Object.fromEntries(entries.filter(([, inner]) => inner !== undefined));
 }
 
 /** A file written on Windows works elsewhere too. */

@@ -71,6 +71,7 @@ function describe({ keyword, params, data, parentSchema, message }: ErrorObject,
   if (params.comparison)
     return { path, problem: `must be ${BOUND_WORDS[params.comparison]} ${params.limit}, not ${data}` };
   if (!['type', 'enum', 'const', 'pattern', 'anyOf'].includes(keyword)) return { path, problem: message ?? keyword };
+  if (data === null) return { path, problem: `has no value; it must be ${expected(schema)}` };
   const isShown = typeof data !== 'object' && !MAY_BE_SECRET.test(String(path.at(-1)));
   const given = isShown ? `, not ${typeof data === 'string' ? JSON.stringify(data.slice(0, 80)) : data}` : '';
   return { path, problem: `must be ${expected(schema)}${given}${hint(schema, data)}` };

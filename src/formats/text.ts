@@ -1,4 +1,5 @@
 /** Text files as editors, Windows and spreadsheets save them. Every reader gets its text from here. */
+import { isUtf8 } from 'node:buffer';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { InputError, messageOf } from '../errors.js';
 
@@ -20,6 +21,8 @@ const FILE_PROBLEMS: Record<string, string> = {
 
 /** What Windows-1252 has at 0x80 to 0x9f, where it differs from Latin-1. Node 20's own decoder leaves these out. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+const UTF_8_OR_HIGH_BYTE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 
 /** A file's text, with `\n` for every line end and no byte-order mark. Pipes such as /dev/stdin are read too. */
 export function readText(path: string, maxBytes: number = MAX_TEXT_BYTES): string {
@@ -97,11 +100,15 @@ function utf16Order(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
 }
 
+/** A UTF-8 file that was edited once in an older editor has both kinds of character. */
 function decodeBytewise(bytes: Buffer): string {
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    const text = bytes.toString('latin1').replace(/^\xef\xbb\xbf/, '');
-    return text.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
-  }
+  if (isUtf8(bytes)) return bytes.toString('utf8');
+  const text = bytes.toString('latin1');
+  const single = (byte: string): string => WINDOWS_1252[byte.charCodeAt(0) - 0x80] ?? byte;
+  let surplusOfUtf8 = 0;
+  const mixed = text.replace(UTF_8_OR_HIGH_BYTE, (found) => {
+    surplusOfUtf8 += found.length > 1 ? 1 : -1;
+    return found.length > 1 ? Buffer.from(found, 'latin1').toString('utf8') : single(found);
+  });
+  return surplusOfUtf8 >= 0 || mixed.startsWith('\ufeff') ? mixed : text.replace(/[\x80-\x9f]/g, single);
 }

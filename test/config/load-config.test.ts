@@ -32,6 +32,10 @@ describe('a configuration', () => {
     expect(configOf(text).devices).toEqual({ 'tap/8': { min: -2 }, 'tap/9': { min: -2, max: 3 } });
   });
 
+  it('may have numbers in quotes, and no-break spaces', () => {
+    expect(configOf('model:\u00a0ieee14\nlimits: { vmin_pu: "0.95" }').limits).toEqual({ vmin_pu: 0.95 });
+  });
+
   it('keeps the spelling of a name that looks like a number', () => {
     const { limits } = configOf('model: ieee14\nlimits: { buses: { 007: { vmin_pu: 1 }, 1e3: { vmin_pu: 1 } } }');
     expect(Object.keys(limits?.buses ?? {})).toEqual(['007', '1e3']);
@@ -55,6 +59,7 @@ describe('a configuration', () => {
     ['objective: { lossses: 1 }', /a\.yaml:2: objective\.lossses: .*did you mean "losses"\?$/],
     ['limits:\n  vmax_pu: 1,05', /a\.yaml:3: .*decimal point/],
     ['limits:\n  vmax_pu: .nan', /a\.yaml:3: .*must be a number/],
+    ['devices:\n  tap/8:\n    controlled:', /a\.yaml:4: .*controlled: has no value/],
     ['service: { interval: 5 }', /a duration with its unit/],
     ['add:\n  capacitors:\n    - bus: 4', /a\.yaml:4: add\.capacitors\[0\]: needs the key "step_mvar"/],
     ['mode: off\nmode: automatic', /a\.yaml:3: "mode" is given twice, first on line 2/],

@@ -23,6 +23,10 @@ describe('text', () => {
     expect(decodeText(Uint8Array.of(0x80, 0x96), 'a')).toBe('€–');
   });
 
+  it('keeps its UTF-8 beside a stray byte', () => {
+    expect(decodeText(Buffer.concat([Buffer.from('Süd '), Uint8Array.of(0xb0)]), 'a')).toBe('Süd °');
+  });
+
   it('is refused with advice where it is a workbook, too large or missing', () => {
     const path = scratch({ 'a.csv': 'PK\x03\x04', 'b.m': Buffer.alloc(2 ** 20 + 1, 32) });
     expect(() => readText(path('a.csv'))).toThrow(/save the sheet as CSV/);
