@@ -4,7 +4,7 @@ import { byId, element, fill } from './dom.js';
 import { clock, figure, powerUnit } from './format.js';
 import { onThemeChange, theme } from './surface.js';
 
-const LEGEND_PX = 32;
+const HEIGHT_PX = 154;
 const SAME_MW = 1e-5;
 
 const NO_HISTORY: History = {
@@ -77,7 +77,7 @@ class Chart {
       {
         ...options,
         width: 300,
-        height: 150,
+        height: HEIGHT_PX,
         padding: [6, 22, 0, 4],
         cursor: { y: false, drag: { x: false, y: false } },
         legend: { markers: { width: 0 } },
@@ -92,8 +92,7 @@ class Chart {
     );
     this.#empty = parent.appendChild(element('p', 'empty', whyEmpty));
     new ResizeObserver(() => {
-      if (parent.clientWidth > 0)
-        this.#plot.setSize({ width: parent.clientWidth, height: parent.clientHeight - LEGEND_PX });
+      if (parent.clientWidth > 0) this.#plot.setSize({ width: parent.clientWidth, height: HEIGHT_PX });
     }).observe(parent);
     onThemeChange(() => this.#plot.redraw(true, true));
   }
@@ -108,7 +107,7 @@ class Chart {
 }
 
 export class Charts {
-  readonly #losses = new Chart('losses', ['Now', 'At the starting settings', 'As advised'], TIME, 'No estimate yet.');
+  readonly #losses = new Chart('losses', ['Now', 'At the first settings', 'As advised'], TIME, 'No estimate yet.');
   readonly #savings = new Chart('savings', ['In losses', 'In demand'], TIME, 'Savings count while controlling.');
   readonly #convergence = new Chart('convergence', ['Primal', 'Dual', 'μ'], ITERATIONS, 'No iterations to show.');
 

@@ -9,7 +9,7 @@ import { buildImage } from './image.mjs';
 import { eventually, NativeStack } from './services.mjs';
 
 const readYaml = (path) => parse(readFileSync(path, 'utf8'), { merge: true });
-const ok = (what) => console.log(`ok: ${what}`);
+const ok = (what) => console.log(`ok: ${what} (at ${process.uptime().toFixed(0)} s)`);
 
 function checkRules(services) {
   for (const [name, { image, build, healthcheck, ports = [] }] of Object.entries(services)) {
@@ -76,6 +76,7 @@ try {
   await checkConsole(stack, networks);
   await checkGrafana(stack, networks);
   assert.deepEqual(await stack.stop(), [], 'SIGTERM must end each cleanly');
+  ok('each ends cleanly');
 } catch (error) {
   for (const [name, log] of Object.entries(stack?.logs ?? {})) console.error(`--- ${name}\n${log.slice(-3000)}`);
   throw error;
