@@ -6,6 +6,7 @@ import { modelSource } from '../config/source.js';
 import { InputError } from '../errors.js';
 import { parseCase } from '../formats/matpower/case.js';
 import { writeMatpower } from '../formats/matpower/write.js';
+import { writeSetpointScript } from '../formats/opendss/setpoint-script.js';
 import { readText } from '../formats/text.js';
 import type { OperatingPoint } from '../network/operating-point.js';
 import { writeWhole } from './files.js';
@@ -21,5 +22,6 @@ export function solutionWriter({ network, config }: LoadedModel, file: string): 
   if (existing && existing.ino === model?.ino && existing.dev === model.dev) {
     throw new InputError('is the model itself; give --out another name', { file });
   }
+  if (format === 'opendss') return (state) => writeWhole(file, writeSetpointScript(network, state.conditions.settings));
   return (state) => writeWhole(file, writeMatpower(parseCase(readText(path), path), network, state, parse(file).name));
 }

@@ -32,4 +32,8 @@ export const BUILT_IN_CASES: Readonly<Record<string, BuiltInCase>> = {
       devices: { 'generator/1': { controlled: false } },
     },
   },
+  'solar-feeder': {
+    file: 'solar-feeder.dss',
+    description: 'an unbalanced feeder with regulators, capacitors and enough solar for overvoltage at noon',
+  },
 };

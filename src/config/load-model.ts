@@ -35,6 +35,7 @@ export async function buildNetwork(config: ModelConfig, gathered?: Problems): Pr
   return network;
 }
 
-async function readModel({ path }: ModelSource): Promise<Network> {
+async function readModel({ path, format }: ModelSource): Promise<Network> {
+  if (format === 'opendss') return (await import('../formats/opendss/index.js')).readOpenDss(path);
   return (await import('../formats/matpower/index.js')).readMatpower(readText(path), path);
 }

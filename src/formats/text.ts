@@ -66,7 +66,11 @@ export function decodeText(content: Uint8Array, file: string): string {
   const encoding = utf16Order(bytes);
   const decoded = encoding ? new TextDecoder(encoding).decode(bytes) : decodeBytewise(bytes);
   // A mark may also start a line, where files were joined. DOS editors end a file with Ctrl-Z.
-  const text = decoded.replace(/\r\r?\n|\r/g, '\n').replace(/^\ufeff+/gm, '');
+  // Some exporters pad a line with NUL, as in EPRI's ckt5.
+  const text = decoded
+    .replace(/(?<!\0)\0+(?=[\r\n]|$)/g, '')
+    .replace(/\r\r?\n|\r/g, '\n')
+    .replace(/^\ufeff+/gm, '');
   if (text.includes('\0')) throw new InputError('is not a text file: it holds NUL bytes', { file });
   return text.endsWith('\x1a') ? text.slice(0, -1) : text;
 }

@@ -4,7 +4,7 @@ import { durationText, integerIn, MODEL_HELP, numberIn, withExamples } from '../
 import { stopSignal } from '../signals.js';
 import { faultOption } from '../simulator-flags.js';
 
-const DEMO_MODELS = ['ieee30', 'feeder33'];
+const DEMO_MODELS = ['ieee30', 'solar-feeder'];
 
 export interface DemoFlags {
   readonly http?: string;

@@ -1,0 +1,80 @@
+/** Voltage limits: at the loads' terminals, and wider ones at every other phase. */
+import type { Place } from '../../../errors.js';
+import { GROUND, type Network, type VoltageLimit } from '../../../network/model.js';
+import { size, subtract, ZERO } from '../physics/complex.js';
+import type { Circuit } from '../script/circuit.js';
+import { type Bases, NEUTRAL_SHARE } from './bases.js';
+import { NodeSets } from './nodes.js';
+import type { Part } from './parts.js';
+
+const SERVICE = { min: 0.95, max: 1.05, service: true };
+const ELSEWHERE = { min: 0.9, max: 1.1, service: false };
+
+/** Between two nodes: a phase and a neutral, two phases, or the two halves of a centre-tapped winding. */
+const NOMINAL_BETWEEN_NODES = [1, Math.sqrt(3), 2];
+
+/** How far the unloaded voltage may lie from the base for that to be the nominal voltage. */
+const BASE_TOLERANCE = 0.1;
+
+type Placed = Pick<Network, 'nodes' | 'units' | 'ports'>;
+
+export function limitsOf(
+  circuit: Circuit,
+  network: Placed,
+  parts: readonly Part[],
+  bases: Bases,
+  script: Place,
+): VoltageLimit[] {
+  const { buses, nominalPu: unloaded } = bases;
+  const limits = new Map<string, VoltageLimit>();
+  const offBase = new Set<string>();
+  const highest = buses.map(({ nodes }) => nodes.reduce((most, node) => Math.max(most, size(unloaded[node])), 0));
+  const across = (from: number, to: number): number => size(subtract(unloaded[from], unloaded[to] ?? ZERO));
+  const isEnergised = (from: number, to: number): boolean =>
+    across(from, to) > NEUTRAL_SHARE * highest[network.nodes[from].bus];
+  const conductorOf = (node: number): number => (node === GROUND ? Infinity : network.nodes[node].conductor);
+
+  const limit = (a: number, b: number, band: typeof SERVICE, ratedPu = Number.NaN): void => {
+    const [from, to] = conductorOf(a) < conductorOf(b) ? [a, b] : [b, a];
+    const { name } = buses[network.nodes[from].bus];
+    const point = `bus/${name}/vm_pu/${conductorOf(from)}${to === GROUND ? '' : `-${conductorOf(to)}`}`;
+    if (limits.has(point) || !isEnergised(from, to)) return;
+    const miss = (nominal: number): number => Math.abs(across(from, to) / nominal - 1);
+    const guide = miss(ratedPu) <= BASE_TOLERANCE ? ratedPu : across(from, to);
+    const [nearest] = (to === GROUND ? [1] : NOMINAL_BETWEEN_NODES).toSorted(
+      (x, y) => Math.abs(x - guide) - Math.abs(y - guide),
+    );
+    const fits = miss(nearest) <= BASE_TOLERANCE || Math.abs(guide / nearest - 1) <= BASE_TOLERANCE / 2;
+    if (!fits) offBase.add(name);
+    if (fits || band.service) limits.set(point, { point, from, to, nominalPu: fits ? nearest : guide, ...band });
+  };
+
+  for (const { unit, from, to, nominalPu } of network.ports) {
+    if (network.units[unit].kind === 'load') limit(from, to, SERVICE, nominalPu);
+  }
+  // Where nothing earths the system, a voltage to ground means little.
+  const tied = tiedNodes(parts, network.nodes.length);
+  for (const bus of buses.filter(({ internal }) => !internal)) {
+    const phases = bus.nodes.filter((node) => isEnergised(node, GROUND));
+    const floating = phases.filter((node) => !tied.areJoined(node, GROUND));
+    for (const node of phases) if (tied.areJoined(node, GROUND)) limit(node, GROUND, ELSEWHERE);
+    for (const [k, node] of floating.entries()) limit(node, floating[(k + 1) % floating.length], ELSEWHERE);
+  }
+  if (offBase.size > 0) {
+    const [first] = offBase;
+    const others = offBase.size > 1 ? ` and ${offBase.size - 1} more` : '';
+    const remedy = "there, limits hold only at the loads' terminals, relative to their own rating";
+    circuit.warn(`no voltage base fits bus ${first}${others}; ${remedy}`, script);
+  }
+  return [...limits.values()];
+}
+
+function tiedNodes(parts: readonly Part[], nodeCount: number): NodeSets {
+  const tied = new NodeSets(nodeCount);
+  for (const { object, kind, ends } of parts) {
+    const nodes = ends.flat();
+    for (const [a, b] of object.ties()) tied.join(nodes[a], nodes[b] ?? GROUND);
+    if (kind === 'source') for (const node of ends[0]) tied.join(node, GROUND);
+  }
+  return tied;
+}
