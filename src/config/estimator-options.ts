@@ -2,7 +2,7 @@ import type { EstimatorOptions } from '../estimation/types.js';
 import { durationMs } from './duration.js';
 import type { EstimationSection } from './sections/estimation.js';
 
-export function estimatorOptions(section: EstimationSection): Partial<EstimatorOptions> {
+export function estimatorOptions(section: EstimationSection): EstimatorOptions {
   return {
     maxAgeMs: durationMs(section.max_age),
     reporting: section.reporting,

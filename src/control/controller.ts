@@ -37,7 +37,6 @@ import type {
 const HANDOVER_MS = 30_000;
 
 const ESTIMATE_ALARMS: Record<Exclude<FailedEstimate['cause'], 'no-data'>, AlarmCode> = {
-  stale: 'stale_data',
   'too-little-data': 'insufficient_data',
   'does-not-fit': 'poor_estimate',
   'did-not-converge': 'poor_estimate',
@@ -76,7 +75,7 @@ export class Controller implements NetworkController {
     this.#mode = restored?.mode ?? options.mode ?? 'advisory';
     this.#stopwatch = stopwatch;
     this.#intake = new Intake(new PointTable(network), options.control?.staleAfterMs);
-    this.#estimator = new Estimator(network, { ...options.estimator, staleAfterMs: Infinity });
+    this.#estimator = new Estimator(network, options.estimator);
     this.#fleet = new Fleet(network, options, restored?.devices ?? {}, () => this.#revision++);
     this.#decider = new Decider(network, options, this.#fleet, stopwatch);
     this.#interlock = new Interlock(options.control?.resumeAfterCycles);
@@ -185,7 +184,7 @@ export class Controller implements NetworkController {
   #estimate(nowMs: number): EstimateResult {
     const { readings } = this.#intake;
     const startMs = this.#stopwatch();
-    const result = this.#estimator.estimate(readings, nowMs);
+    const result = this.#estimator.estimate(readings);
     this.#times.estimateMs = this.#stopwatch() - startMs;
     this.#measurementAlarms = result.badMeasurements.map(({ point, message }) => ({
       code: 'bad_measurement',

@@ -4,7 +4,7 @@ import { GROUND } from '../network/model.js';
 import type { Triplets } from '../pdipm/problem.js';
 import type { ElementCurrents } from './element-currents.js';
 import type { Constraints } from './least-squares.js';
-import { NO_TURN, type Unknowns } from './unknowns.js';
+import { NONE, type Unknowns } from './unknowns.js';
 
 /** The shared balance of currents, with the units' powers and the elements' errors among the unknowns. */
 export class Balance implements Constraints {
@@ -15,11 +15,13 @@ export class Balance implements Constraints {
   readonly #equations: Equations;
   readonly #elements: ElementCurrents;
   readonly #unknowns: Unknowns;
+  readonly #settings: Float64Array;
 
   constructor(equations: Equations, elements: ElementCurrents, unknowns: Unknowns) {
     this.#equations = equations;
     this.#elements = elements;
     this.#unknowns = unknowns;
+    this.#settings = new Float64Array(unknowns.setting.length);
     this.blocks = unknowns.blocks;
     this.variables = unknowns.count;
     this.values = equations.mismatch;
@@ -28,7 +30,10 @@ export class Balance implements Constraints {
 
   evaluate(x: Float64Array, holdSegments: boolean): void {
     const { ports, mismatch } = this.#equations;
-    const { injections } = this.#unknowns;
+    const { injections, setting } = this.#unknowns;
+    const settings = this.#settings;
+    for (let k = 0; k < setting.length; k++) if (setting[k] !== NONE) settings[k] = x[setting[k]];
+    this.#equations.moveDevices(settings);
     for (const { variable, part, ports: own } of injections) {
       const powers = part === 'p' ? ports.p : ports.q;
       for (let k = 0; k < own.length; k++) powers[own[k]] = x[variable] / own.length;
@@ -40,9 +45,9 @@ export class Balance implements Constraints {
 
   /** In the order of `entries`. */
   differentiate(x: Float64Array, slopes: Float64Array): void {
-    const { graph, jacobian, ports } = this.#equations;
+    const { graph, jacobian, ports, drives } = this.#equations;
     const { injections, turn } = this.#unknowns;
-    const { start, seriesCurrent } = this.#elements;
+    const { start, seriesCurrent, drivenSlope } = this.#elements;
     slopes.set(jacobian.subarray(0, 4 * graph.entries));
     this.#elements.addSlopes(x, this.#unknowns, slopes);
     let at = 4 * graph.entries;
@@ -61,8 +66,11 @@ export class Balance implements Constraints {
     }
     slopes.set(seriesCurrent, at);
     at += seriesCurrent.length;
+    for (const element of drives.element) {
+      for (let k = 2 * start[element]; k < 2 * start[element + 1]; k++) slopes[at++] = drivenSlope[k];
+    }
     for (let part = 0; part < turn.length; part++) {
-      if (turn[part] === NO_TURN) continue;
+      if (turn[part] === NONE) continue;
       for (let terminal = start[part]; terminal < start[part + 1]; terminal++) {
         slopes[at++] = -seriesCurrent[2 * terminal + 1];
         slopes[at++] = seriesCurrent[2 * terminal];
@@ -71,8 +79,8 @@ export class Balance implements Constraints {
   }
 
   #listEntries(): Triplets {
-    const { graph, ports } = this.#equations;
-    const { injections, error, turn } = this.#unknowns;
+    const { graph, ports, drives } = this.#equations;
+    const { injections, error, turn, setting } = this.#unknowns;
     const { start, node } = this.#elements;
     const row: number[] = [];
     const column: number[] = [];
@@ -89,11 +97,12 @@ export class Balance implements Constraints {
     for (const { variable, ports: own } of injections) {
       for (const port of own) for (const end of [ports.from[port], ports.to[port]]) addAtNode(end, variable);
     }
-    for (const variables of [error, turn]) {
-      variables.forEach((variable, part) => {
-        if (variable !== NO_TURN) for (const at of node.subarray(start[part], start[part + 1])) addAtNode(at, variable);
-      });
-    }
+    const addAtPart = (variable: number, part: number): void => {
+      if (variable !== NONE) for (const at of node.subarray(start[part], start[part + 1])) addAtNode(at, variable);
+    };
+    error.forEach(addAtPart);
+    for (const [k, element] of drives.element.entries()) addAtPart(setting[drives.device[k]], element);
+    turn.forEach(addAtPart);
     return { row: Int32Array.from(row), column: Int32Array.from(column) };
   }
 }

@@ -1,8 +1,8 @@
 import type { Equations } from '../network/equations/equations.js';
 import { addBlock } from '../network/equations/port-currents.js';
-import { driveAt } from '../network/flows.js';
+
 import { type Element, GROUND } from '../network/model.js';
-import { NO_TURN, type Unknowns } from './unknowns.js';
+import { NONE, type Unknowns } from './unknowns.js';
 
 /** As a share of a typical unit's power. An error in less charging is lost in the meters' own. */
 const NOTABLE_CHARGING = 0.02;
@@ -25,12 +25,15 @@ export class ElementCurrents {
   readonly charging: Float64Array;
   /** S·V at the last evaluation. */
   readonly seriesCurrent: Float64Array;
+  /** ∂I by the setting of the element's device, at the last evaluation. */
+  readonly drivenSlope: Float64Array;
   readonly #equations: Equations;
   /** The graph's entry for each number of `series`. */
   readonly #entry: Int32Array;
   /** For each part, its terminals' rows in its element's matrix. */
   readonly #conductors: readonly (readonly number[])[];
-  #topologyVersion = -1;
+  /** For each drive, the three powers of `#termsOf` its element. */
+  readonly #drivenTerms: readonly Float64Array[];
 
   constructor(equations: Equations) {
     const { network, graph } = equations;
@@ -51,6 +54,9 @@ export class ElementCurrents {
     this.series = new Float64Array(2 * this.#entry.length);
     this.charging = new Float64Array(2 * this.node.length);
     this.seriesCurrent = new Float64Array(2 * this.node.length);
+    this.drivenSlope = new Float64Array(2 * this.node.length);
+    this.#drivenTerms = Array.from(equations.drives.element, (element) => Float64Array.from(this.#termsOf(element, 3)));
+    this.switchElements();
   }
 
   terminalOf(element: number, end: number, conductor: number): number {
@@ -58,16 +64,14 @@ export class ElementCurrents {
     return this.start[element] + this.#conductors[element].indexOf(before + conductor);
   }
 
-  /** Takes the devices' settings, and the topology that the equations hold. */
-  load(settings: Float64Array): void {
-    const { topology, drives } = this.#equations;
-    const changed = topology.version === this.#topologyVersion ? drives.element : this.elementOf.keys();
-    for (const part of changed) this.#fill(part, settings);
-    this.#topologyVersion = topology.version;
+  /** Takes the topology that the equations hold. */
+  switchElements(): void {
+    for (const part of this.elementOf.keys()) this.#fill(part);
   }
 
   /** Fills `seriesCurrent`, and adds ε·S·V to `mismatch`. */
   addCurrents(x: Float64Array, unknowns: Unknowns, mismatch: Float64Array): void {
+    this.#drive(x, unknowns);
     const { start, node, series, seriesCurrent } = this;
     let at = 0;
     for (let part = 0; part + 1 < start.length; part++) {
@@ -107,45 +111,76 @@ export class ElementCurrents {
     }
   }
 
-  #fill(index: number, settings: Float64Array): void {
-    const { network, topology } = this.#equations;
-    const { series, charging } = this;
-    const original = this.elementOf[index];
-    const element = network.elements[original];
-    const { admittance, drive } = element;
-    const conductors = this.#conductors[index];
-    const width = Math.sqrt(admittance[0].re.length);
-    const t = drive ? driveAt(drive, settings[drive.device]) : 0;
-    const hasCharging = isLine(element);
-    conductors.forEach((row, own) => {
-      const terminal = this.start[index] + own;
-      const isOn = topology.elementOn[original] && topology.live[this.node[terminal]];
-      const first = this.rowStart[terminal];
-      for (const [offset, half] of COMPLEX_PARTS) {
-        let sum = 0;
-        for (let other = 0; other < conductors.length; other++) {
-          let value = 0;
-          for (let power = admittance.length - 1; isOn && power >= 0; power--) {
-            value = value * t + admittance[power][half][row * width + conductors[other]];
-          }
-          series[first + 2 * other + offset] = index === original ? value : 0;
-          sum += value;
+  /** Fills in S of the driven elements for the equations' present drives, and `drivenSlope`. */
+  #drive(x: Float64Array, unknowns: Unknowns): void {
+    const { drives, topology } = this.#equations;
+    const { start, node, rowStart, series, drivenSlope } = this;
+    for (let k = 0; k < drives.element.length; k++) {
+      const element = drives.element[k];
+      const first = start[element];
+      const t = drives.t[k];
+      const isOn = topology.elementOn[element];
+      const scale = drives.slope[k] * (1 + x[unknowns.error[element]]);
+      const turn = drives.slope[k] * turnOf(x, unknowns.turn[element]);
+      const terms = this.#drivenTerms[k];
+      for (let terminal = first, from = 0; terminal < start[element + 1]; terminal++) {
+        const share = isOn * topology.live[node[terminal]];
+        let re = 0;
+        let im = 0;
+        for (let other = first, at = rowStart[terminal]; other < start[element + 1]; other++, at += 2, from += 6) {
+          series[at] = share * (terms[from] + t * (terms[from + 2] + t * terms[from + 4]));
+          series[at + 1] = share * (terms[from + 1] + t * (terms[from + 3] + t * terms[from + 5]));
+          const g = share * (terms[from + 2] + 2 * t * terms[from + 4]);
+          const b = share * (terms[from + 3] + 2 * t * terms[from + 5]);
+          re += g * x[2 * node[other]] - b * x[2 * node[other] + 1];
+          im += g * x[2 * node[other] + 1] + b * x[2 * node[other]];
         }
-        charging[2 * terminal + offset] = hasCharging ? sum : 0;
-        series[first + 2 * own + offset] += (index === original ? -1 : 1) * charging[2 * terminal + offset];
+        drivenSlope[2 * terminal] = scale * re - turn * im;
+        drivenSlope[2 * terminal + 1] = scale * im + turn * re;
       }
-    });
+    }
+  }
+
+  /** For each entry of a part's S: the real and imaginary parts of its element's Y₀, Y₁ and so on, `powers` of them. */
+  #termsOf(part: number, powers: number): number[] {
+    const { admittance } = this.#equations.network.elements[this.elementOf[part]];
+    const conductors = this.#conductors[part];
+    const width = Math.sqrt(admittance[0].re.length);
+    const terms: number[] = [];
+    for (const row of conductors) {
+      for (const column of conductors) {
+        for (let power = 0; power < powers; power++) {
+          terms.push(
+            admittance[power]?.re[row * width + column] ?? 0,
+            admittance[power]?.im[row * width + column] ?? 0,
+          );
+        }
+      }
+    }
+    return terms;
+  }
+
+  #fill(part: number): void {
+    const { network, topology } = this.#equations;
+    const { start, rowStart, series, charging } = this;
+    const element = this.elementOf[part];
+    const hasCharging = isLine(network.elements[element]);
+    series.set(this.#termsOf(part, 1), rowStart[start[part]]);
+    for (let terminal = start[part]; terminal < start[part + 1]; terminal++) {
+      const row = series.subarray(rowStart[terminal], rowStart[terminal + 1]);
+      if (!topology.elementOn[element] || !topology.live[this.node[terminal]]) row.fill(0);
+      if (!hasCharging) continue;
+      const own = charging.subarray(2 * terminal, 2 * terminal + 2).fill(0);
+      for (let at = 0; at < row.length; at++) own[at & 1] += row[at];
+      if (part !== element) row.fill(0);
+      for (const half of [0, 1]) row[2 * (terminal - start[part]) + half] += part === element ? -own[half] : own[half];
+    }
   }
 }
 
 export function turnOf(x: Float64Array, variable: number): number {
-  return variable === NO_TURN ? 0 : x[variable];
+  return variable === NONE ? 0 : x[variable];
 }
-
-const COMPLEX_PARTS = [
-  [0, 're'],
-  [1, 'im'],
-] as const;
 
 /** A branch is a line if it has neither a ratio nor a phase shift. */
 function isLine({ kind, drive, ends, admittance: [{ im }] }: Element): boolean {

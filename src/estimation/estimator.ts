@@ -1,6 +1,6 @@
 import { type Conditions, copyConditions } from '../network/conditions.js';
 import { Equations } from '../network/equations/equations.js';
-import { IDLE, SLACK } from '../network/equations/topology.js';
+import { SLACK } from '../network/equations/topology.js';
 import type { Network } from '../network/model.js';
 import type { OperatingPoint } from '../network/operating-point.js';
 import { writePoint } from '../network/point-values.js';
@@ -66,18 +66,17 @@ export class Estimator implements StateEstimator {
     this.#liveInModel = equations.topology.live.slice();
   }
 
-  estimate(readings: Readings, timeMs: number): EstimateResult {
+  estimate(readings: Readings): EstimateResult {
     const { equations, elements, states, options } = this.#setting;
     const { newestMs } = readings;
     if (newestMs === -Infinity) return failure('no-data', 'no measurements have arrived yet');
-    if (timeMs - newestMs > options.staleAfterMs) {
-      return failure('stale', `the newest measurements are ${figure((timeMs - newestMs) / 1000)} s old`);
-    }
     const isCyclic = options.reporting === 'auto' ? readings.repeatsValues : options.reporting === 'cyclic';
-    const oldestMs = isCyclic ? timeMs - options.maxAgeMs : -Infinity;
+    const oldestMs = isCyclic ? newestMs - options.maxAgeMs : -Infinity;
     if (states.update(readings.all, oldestMs)) this.#isWarm = false;
-    if (equations.load(states.conditions)) this.#feedback.forget();
-    elements.load(states.conditions.settings);
+    if (equations.load(states.conditions)) {
+      elements.switchElements();
+      this.#feedback.forget();
+    }
     if (!equations.topology.role.includes(SLACK)) {
       return failure('does-not-fit', 'the states say that no source or slack generator is in service');
     }
@@ -100,7 +99,7 @@ export class Estimator implements StateEstimator {
     if (this.#fitting && added.length === 0) return this.#fitting;
     for (const reading of added) this.#measurements.push(reading);
     const problem = new EstimationProblem(this.#setting, this.#measurements);
-    this.#fitting = { problem, search: new BadDataSearch(problem, this.#setting.options.badDataThreshold) };
+    this.#fitting = { problem, search: new BadDataSearch(problem, this.#setting.options) };
     this.#isWarm = false;
     return this.#fitting;
   }
@@ -169,7 +168,7 @@ export class Estimator implements StateEstimator {
     const lack = lackOfData(problem, fit);
     if (lack) return fail('too-little-data', lack);
 
-    const { conditions, assumedDevices } = this.#fittedConditions(problem);
+    const { conditions, assumedDevices } = problem.fittedConditions();
     let flow = this.#loadFlow.solve(conditions, { reactiveLimits: true });
     if (!flow.converged) flow = this.#loadFlow.solve(conditions);
     if (!flow.converged) return fail('does-not-fit', `the model cannot carry the estimated load: ${flow.cause}`);
@@ -200,34 +199,16 @@ export class Estimator implements StateEstimator {
     if (index <= maxFitIndex) return undefined;
     return `the measurements lie ${figure(index)} standard deviations from the best fit, where ${maxFitIndex} are allowed`;
   }
-
-  /** The fitted powers and source voltages. A generator whose read-back is missing or wrong gets its fitted voltage. */
-  #fittedConditions(problem: EstimationProblem): { conditions: Conditions; assumedDevices: number[] } {
-    const { states, equations } = this.#setting;
-    const { fit, regulators } = problem;
-    const conditions = copyConditions(states.conditions);
-    const isKnown = states.isReadBack.slice();
-    problem.writePowers(conditions);
-    this.#network.regulatedNodes.forEach(({ node, devices }, k) => {
-      if (equations.topology.role[k] === IDLE) return;
-      const vmPu = Math.sqrt(fit.x[2 * node] ** 2 + fit.x[2 * node + 1] ** 2);
-      const device = regulators.deviceOf(k);
-      if (device < 0) conditions.sourceVmPu[k] = vmPu;
-      else if (fit.omitted[regulators.firstRow + 2 * k]) for (const own of devices) isKnown[own] = 0;
-      if (device >= 0 && !isKnown[device] && regulators.side[k] === 0) {
-        for (const own of devices) conditions.settings[own] = vmPu;
-      }
-    });
-    return { conditions, assumedDevices: [...isKnown.keys()].filter((device) => !isKnown[device]) };
-  }
 }
 
 function lackOfData(problem: EstimationProblem, { measurements }: Fit): string | undefined {
   const uncertainty = problem.loadUncertainty();
-  if (uncertainty === 0 || (uncertainty <= MAX_LOAD_UNCERTAINTY && measurements >= LEAST_MEASUREMENTS))
-    return undefined;
-  const counted = measurements === 1 ? 'only 1 measurement is usable' : `only ${measurements} measurements are usable`;
-  return `${counted}, which leaves the load uncertain by ${Math.round(100 * uncertainty)}%`;
+  if (uncertainty > 0 && measurements < LEAST_MEASUREMENTS) {
+    return `the usable measurements number ${measurements}, where at least ${LEAST_MEASUREMENTS} are needed`;
+  }
+  if (uncertainty <= MAX_LOAD_UNCERTAINTY) return undefined;
+  const [percent, allowed] = [uncertainty, MAX_LOAD_UNCERTAINTY].map((share) => Math.round(100 * share));
+  return `the ${measurements} usable measurements leave the whole load uncertain by ${percent}%, where ${allowed}% is allowed`;
 }
 
 function failure(cause: FailedEstimate['cause'], message: string): FailedEstimate {

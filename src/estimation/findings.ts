@@ -19,22 +19,22 @@ function describe(point: string, cause: BadMeasurement['cause'], value: number, 
   return { point, cause, value, expected, message };
 }
 
-/** The meters, and the generators' read-backs, that the search left out. */
+/** The meters, and the read-backs, that the search left out. */
 export function omittedMeasurements(
   { equations: { network } }: Setting,
   problem: EstimationProblem,
   search: BadDataSearch,
 ): BadMeasurement[] {
-  const { fit, regulators } = problem;
+  const { fit } = problem;
   const found = new Map<string, BadMeasurement>();
   for (const [row, cause] of search.omitted) {
     const meter = problem.meterAt(row);
-    const regulated = (row - regulators.firstRow) / 2;
+    const device = problem.deviceAt(row);
     if (meter) {
       const { point, value } = meter.reading;
       found.set(point.name, describe(point.name, cause, value, fit.value[row] * meter.scale));
-    } else if (regulated >= 0 && Number.isInteger(regulated) && regulators.deviceOf(regulated) >= 0) {
-      const { point } = network.devices[regulators.deviceOf(regulated)];
+    } else if (device >= 0) {
+      const { point } = network.devices[device];
       found.set(point, describe(point, cause, fit.target[row], fit.value[row]));
     }
   }

@@ -1,12 +1,13 @@
+import type { Drive } from '../network/model.js';
 import type { Point } from '../network/points.js';
 import { type ElementCurrents, turnOf } from './element-currents.js';
 import type { Row } from './least-squares.js';
 import { TINY, voltageColumns } from './rows.js';
-import { NO_TURN, type Unknowns } from './unknowns.js';
+import { NONE, type Unknowns } from './unknowns.js';
 
 /** Power into an element over some conductors of one end, or the largest of their currents. */
 export class FlowRow implements Row {
-  /** The element's error, its turn if it has one, and its nodes' voltages. */
+  /** The element's error, its turn and its tap if it has them, and its nodes' voltages. */
   readonly columns: readonly number[];
   readonly terminals: readonly number[];
   readonly part: 'p' | 'q' | 'i';
@@ -14,17 +15,20 @@ export class FlowRow implements Row {
   size = 0;
   readonly #elements: ElementCurrents;
   readonly #turn: number;
+  readonly #hasTap: boolean;
   readonly #firstTerminal: number;
   /** For each of the element's terminals, where its node stands among the columns. */
   readonly #places: readonly number[];
 
-  constructor(elements: ElementCurrents, unknowns: Unknowns, point: Extract<Point, { type: 'flow' }>) {
+  constructor(elements: ElementCurrents, unknowns: Unknowns, point: Extract<Point, { type: 'flow' }>, drive?: Drive) {
     const { element, end, conductors, part } = point;
     const nodes = [...elements.node.subarray(elements.start[element], elements.start[element + 1])];
     const distinct = [...new Set(nodes)];
-    const errors = [unknowns.error[element], unknowns.turn[element]].filter((variable) => variable !== NO_TURN);
+    const tap = drive ? unknowns.setting[drive.device] : NONE;
+    const errors = [unknowns.error[element], unknowns.turn[element], tap].filter((variable) => variable !== NONE);
     this.#elements = elements;
     this.#turn = unknowns.turn[element];
+    this.#hasTap = tap !== NONE;
     this.#firstTerminal = elements.start[element];
     this.#places = nodes.map((node) => errors.length + 2 * distinct.indexOf(node));
     this.part = part;
@@ -33,7 +37,7 @@ export class FlowRow implements Row {
   }
 
   evaluate(x: Float64Array, slopes: Float64Array, at: number): number {
-    const { node, charging, seriesCurrent, rowStart, series } = this.#elements;
+    const { node, charging, seriesCurrent, drivenSlope, rowStart, series } = this.#elements;
     const { terminals, columns, part } = this;
     const places = this.#places;
     const scale = 1 + x[columns[0]];
@@ -65,7 +69,8 @@ export class FlowRow implements Row {
         slopes[own + 1] += part === 'p' ? im : re;
       }
       slopes[at] += u * seriesCurrent[t] + v * seriesCurrent[t + 1];
-      if (this.#turn !== NO_TURN) slopes[at + 1] += v * seriesCurrent[t] - u * seriesCurrent[t + 1];
+      if (this.#turn !== NONE) slopes[at + 1] += v * seriesCurrent[t] - u * seriesCurrent[t + 1];
+      if (this.#hasTap) slopes[at + 2] += u * drivenSlope[t] + v * drivenSlope[t + 1];
       slopes[own] += u * charging[t] + v * charging[t + 1];
       slopes[own + 1] += v * charging[t] - u * charging[t + 1];
       const byG = scale * u + turn * v;

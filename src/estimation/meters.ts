@@ -84,7 +84,7 @@ export function createMeters(
       case 'angle':
         return [meter('angle', angleRow(point.node), 180 / Math.PI)];
       case 'flow': {
-        const row = new FlowRow(elements, unknowns, point);
+        const row = new FlowRow(elements, unknowns, point, network.elements[point.element].drive);
         if (row.terminals.length === 0) return [];
         const scale =
           point.part === 'i' ? baseAmperes(network, elements.node[row.terminals[0]]) : point.sign * network.baseMva;

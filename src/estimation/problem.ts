@@ -1,5 +1,6 @@
 import { type Conditions, copyConditions } from '../network/conditions.js';
 import type { Equations } from '../network/equations/equations.js';
+import { IDLE } from '../network/equations/topology.js';
 import type { OperatingPoint } from '../network/operating-point.js';
 import { Balance } from './balance.js';
 import type { ElementCurrents } from './element-currents.js';
@@ -9,6 +10,7 @@ import { type Evidence, PseudoMeasurements } from './pseudo-measurements.js';
 import type { Reading } from './readings.js';
 import { Regulators } from './regulators.js';
 import type { States } from './states.js';
+import { Steps } from './steps.js';
 import type { EstimatorOptions } from './types.js';
 import { FACTOR, layOutUnknowns, SOURCE, type Unknowns } from './unknowns.js';
 
@@ -24,12 +26,13 @@ const MAX_LIMIT_ROUNDS = 12;
 /** From this round on a generator stays at its limit, so that the rounds must end. */
 const LAST_RELEASING_ROUND = 4;
 
-/** The least-squares problem for one set of meters. Its rows: the pseudo-measurements, the regulators, the meters. */
+/** The least-squares problem for one set of meters. Its rows: the pseudo-measurements, regulators, steps and meters. */
 export class EstimationProblem {
   readonly fit: LeastSquares;
   readonly unknowns: Unknowns;
   readonly pseudo: PseudoMeasurements;
   readonly regulators: Regulators;
+  readonly steps: Steps;
   readonly meters: readonly Meter[];
   readonly firstMeterRow: number;
   /** 1 for each meter on a live part of the network. */
@@ -52,9 +55,15 @@ export class EstimationProblem {
     this.pseudo = new PseudoMeasurements(equations, unknowns, options);
     this.regulators = new Regulators(equations, unknowns, states, this.pseudo.rows.length);
     this.meters = createMeters(measurements, equations, elements, unknowns);
-    this.firstMeterRow = this.pseudo.rows.length + this.regulators.rows.length;
+    this.steps = new Steps(equations.network, unknowns, states, this.regulators.firstRow + this.regulators.rows.length);
+    this.firstMeterRow = this.steps.firstRow + this.steps.rows.length;
     this.energised = new Uint8Array(this.meters.length);
-    const rows = [...this.pseudo.rows, ...this.regulators.rows, ...this.meters.map(({ row }) => row)];
+    const rows = [
+      ...this.pseudo.rows,
+      ...this.regulators.rows,
+      ...this.steps.rows,
+      ...this.meters.map(({ row }) => row),
+    ];
     this.fit = new LeastSquares(new Balance(equations, elements, unknowns), rows);
     const perInjection = (): Float64Array => new Float64Array(unknowns.injections.length);
     this.#evidence = { metered: perInjection(), regulated: perInjection() };
@@ -64,11 +73,12 @@ export class EstimationProblem {
   /** Starts from a load flow, with no error in any element. */
   startFrom(state: OperatingPoint): void {
     const { x } = this.fit;
-    const { portP, portQ } = state.conditions;
+    const { portP, portQ, settings } = state.conditions;
     x.fill(0).set(state.voltages);
     for (const { variable, part, unit, ports } of this.unknowns.injections) {
       if (unit !== SOURCE) for (const port of ports) x[variable] += (part === 'p' ? portP : portQ)[port];
     }
+    for (const device of this.steps.devices) x[this.unknowns.setting[device]] = settings[device];
     this.regulators.startFrom(state, x);
   }
 
@@ -87,6 +97,14 @@ export class EstimationProblem {
     }
   }
 
+  /** Each row's value at the start, but a unit's own power as in the model: the start may have taken its meter's. */
+  guessValues(values: Float64Array): void {
+    values.set(this.fit.value);
+    this.meters.forEach(({ injection }, k) => {
+      if (injection >= 0) values[this.firstMeterRow + k] = this.pseudo.nominal[injection];
+    });
+  }
+
   /** States what is assumed, which depends on the meters that count. */
   assume(): void {
     const { fit, meters, firstMeterRow } = this;
@@ -103,6 +121,7 @@ export class EstimationProblem {
       for (const port of ports) portP[port] = (Number.isNaN(metered[k]) ? fit.x[variable] : metered[k]) / ports.length;
     });
     this.regulators.state(fit, this.#evidence);
+    this.steps.state(fit);
     this.pseudo.state(fit, this.#evidence, this.#conditions);
   }
 
@@ -120,6 +139,14 @@ export class EstimationProblem {
     return row < this.firstMeterRow ? undefined : this.meters[row - this.firstMeterRow];
   }
 
+  /** The device whose read-back a row states, or −1. */
+  deviceAt(row: number): number {
+    const { regulators, steps } = this;
+    if (row >= steps.firstRow) return steps.devices[row - steps.firstRow] ?? -1;
+    const regulated = (row - regulators.firstRow) / 2;
+    return regulated >= 0 && Number.isInteger(regulated) ? regulators.deviceOf(regulated) : -1;
+  }
+
   countMeasurements(): number {
     let count = 0;
     for (let row = this.firstMeterRow; row < this.fit.target.length; row++) if (this.fit.counts(row)) count++;
@@ -132,11 +159,37 @@ export class EstimationProblem {
     return unmeteredShare > 0 ? unmeteredShare * Math.sqrt(this.fit.varianceOf(firstFactorRow + FACTOR.load)) : 0;
   }
 
-  /** Writes the fitted powers into `conditions`. */
-  writePowers({ portP, portQ }: Conditions): void {
-    const { x } = this.fit;
+  /** The fitted powers and source voltages. A device whose read-back is missing or wrong gets its fitted setting. */
+  fittedConditions(): { conditions: Conditions; assumedDevices: number[] } {
+    const { states, equations } = this.#setting;
+    const { regulatedNodes, devices } = equations.network;
+    const { fit, regulators, steps } = this;
+    const conditions = copyConditions(states.conditions);
+    const { portP, portQ, settings, sourceVmPu } = conditions;
+    const isKnown = states.isReadBack.slice();
     for (const { variable, part, unit, ports } of this.unknowns.injections) {
-      if (unit !== SOURCE) for (const port of ports) (part === 'p' ? portP : portQ)[port] = x[variable] / ports.length;
+      if (unit !== SOURCE)
+        for (const port of ports) (part === 'p' ? portP : portQ)[port] = fit.x[variable] / ports.length;
     }
+    steps.devices.forEach((device, k) => {
+      if (fit.omitted[steps.firstRow + k]) isKnown[device] = 0;
+      if (isKnown[device]) return;
+      const [least, most] = [
+        Math.min(devices[device].min, settings[device]),
+        Math.max(devices[device].max, settings[device]),
+      ];
+      settings[device] = Math.max(least, Math.min(most, Math.round(fit.value[steps.firstRow + k]) + 0));
+    });
+    regulatedNodes.forEach(({ node, devices: own }, k) => {
+      if (equations.topology.role[k] === IDLE) return;
+      const vmPu = Math.sqrt(fit.x[2 * node] ** 2 + fit.x[2 * node + 1] ** 2);
+      if (own.length === 0) sourceVmPu[k] = vmPu;
+      if (fit.omitted[regulators.firstRow + 2 * k]) for (const device of own) isKnown[device] = 0;
+      if (!isKnown[regulators.deviceOf(k)] && regulators.side[k] === 0)
+        for (const device of own) settings[device] = vmPu;
+    });
+    const assumedDevices: number[] = [];
+    for (let device = 0; device < isKnown.length; device++) if (!isKnown[device]) assumedDevices.push(device);
+    return { conditions, assumedDevices };
   }
 }

@@ -6,7 +6,7 @@ import type { Element, Unit } from '../network/model.js';
 import type { LeastSquares } from './least-squares.js';
 import { LinearRow } from './rows.js';
 import type { EstimatorOptions } from './types.js';
-import { FACTOR, type Injection, NO_TURN, SOURCE, turnShare, type Unknowns } from './unknowns.js';
+import { FACTOR, type Injection, NONE, SOURCE, turnShare, type Unknowns } from './unknowns.js';
 
 /** Standard deviations of the shared factors: with no unit of their kind metered, and with half or more. */
 const UNKNOWN_LEVEL = 1;
@@ -46,11 +46,12 @@ export class PseudoMeasurements {
   readonly firstFactorRow: number;
   /** The share of the model's live load that has no meter. */
   unmeteredShare = 1;
+  /** Each injection's power in the model. */
+  readonly nominal: Float64Array;
   readonly #equations: Equations;
   readonly #unknowns: Unknowns;
   readonly #options: EstimatorOptions;
-  /** Each injection's power in the model, and its unit's apparent power on the same ports. */
-  readonly #nominal: Float64Array;
+  /** The apparent power of each injection's ports in the model. */
   readonly #size: Float64Array;
   readonly #freeSigma: number;
   /** The σ of each of the elements' rows, in impedance accuracies. */
@@ -62,18 +63,16 @@ export class PseudoMeasurements {
     this.#equations = equations;
     this.#unknowns = unknowns;
     this.#options = options;
-    this.#nominal = Float64Array.from(injections, ({ unit, part, ports }) =>
+    this.nominal = Float64Array.from(injections, ({ unit, part, ports }) =>
       unit === SOURCE ? 0 : ports.reduce((sum, port) => sum + network.ports[port][part], 0),
     );
-    this.#size = this.#nominal.map((_, k, all) =>
+    this.#size = this.nominal.map((_, k, all) =>
       Math.max(Math.hypot(all[k & ~1], all[k | 1]), LEAST_UNIT_SHARE * typicalPowerPu),
     );
     this.#freeSigma = FREE_MULTIPLE * typicalPowerPu * Math.max(1, network.ports.length);
     const row = (variable: number, shared: readonly number[]): LinearRow =>
       new LinearRow([variable, ...shared.map((factor) => firstFactor + factor)], [1, ...shared.map(() => -1)]);
-    const turned = network.elements.flatMap((element, k) =>
-      turn[k] === NO_TURN ? [] : [{ element, variable: turn[k] }],
-    );
+    const turned = network.elements.flatMap((element, k) => (turn[k] === NONE ? [] : [{ element, variable: turn[k] }]));
     this.#errorShares = [...Array.from(error, () => 1), ...turned.map(({ element }) => turnShare(element))];
     this.firstFactorRow = injections.length + this.#errorShares.length;
     this.rows = [
@@ -119,10 +118,10 @@ export class PseudoMeasurements {
     for (let k = 0; k < injections.length; k += 2) {
       if (!Number.isNaN(regulated[k]) || !ports.on[injections[k].ports[0]]) continue;
       const sum = byKind[network.units[injections[k].unit].kind];
-      const size = Math.abs(this.#nominal[k]);
+      const size = Math.abs(this.nominal[k]);
       sum.all += size;
       if (Number.isNaN(metered[k])) continue;
-      sum.read += metered[k] * Math.sign(this.#nominal[k]);
+      sum.read += metered[k] * Math.sign(this.nominal[k]);
       sum.modelled += size;
     }
     const level = ({ read, modelled }: ReturnType<typeof sums>): number => (modelled > 0 ? read / modelled : 1);
@@ -158,9 +157,9 @@ export class PseudoMeasurements {
       target[k] = (-producedMvar / network.baseMva) * (injection.ports.length / unit.ports.length);
       sigma[k] = SETPOINT_ACCURACY * Math.max(size, Math.abs(target[k]));
     } else {
-      const nominal = this.#nominal[k];
+      const nominal = this.nominal[k];
       // A load whose P is metered keeps its power factor.
-      const ownLevel = isReactive && unit?.kind === 'load' ? metered[k - 1] / this.#nominal[k - 1] : Number.NaN;
+      const ownLevel = isReactive && unit?.kind === 'load' ? metered[k - 1] / this.nominal[k - 1] : Number.NaN;
       const level = Number.isFinite(ownLevel) ? ownLevel : (levels[unit?.kind] ?? 1);
       target[k] = nominal * level;
       sigma[k] =

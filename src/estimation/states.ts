@@ -5,6 +5,9 @@ import type { Reading } from './readings.js';
 /** No generator holds a voltage outside these, so such a read-back is a fault of the telemetry. */
 const PLAUSIBLE_SETPOINT_PU = { min: 0.5, max: 1.5 };
 
+/** A tap that is controlled in a narrower range still has this many steps. */
+const USUAL_TAP_STEPS = 16;
+
 /** The switch states, unit states and device settings that the readings give. */
 export class States {
   /** Its powers and source voltages stay the model's. */
@@ -23,19 +26,18 @@ export class States {
     this.isReadBack = new Uint8Array(network.devices.length);
   }
 
-  /** A read-back from before `oldestMs` has lapsed if it used to be repeated. True if anything changed. */
+  /** A read-back from before `oldestMs` has lapsed if it used to be repeated. True if anything has switched. */
   update(all: readonly Reading[], oldestMs: number): boolean {
     for (; this.#seen < all.length; this.#seen++) {
       const { type } = all[this.#seen].point;
       if (type === 'setting' || type === 'unit-state' || type === 'element-state') this.#readings.push(all[this.#seen]);
     }
     const { unitOn, elementOn, settings } = this.conditions;
-    let changed = false;
+    let anySwitched = false;
     const set = (values: Uint8Array | Float64Array, at: number, value: number): boolean => {
-      if (values[at] === value) return false;
+      const differs = values[at] !== value;
       values[at] = value;
-      changed = true;
-      return true;
+      return differs;
     };
     for (const { point, value, quality, timeMs, changedMs } of this.#readings) {
       if (Number.isNaN(value)) continue;
@@ -48,9 +50,10 @@ export class States {
         this.isReadBack[point.device] = Number(isPossible && quality === 'good' && !hasLapsed);
         switched = isPossible && set(settings, point.device, value) && isStepped(this.#network.devices[point.device]);
       }
+      anySwitched ||= switched;
       if (switched) this.switchedMs = Math.max(this.switchedMs, changedMs);
     }
-    return changed;
+    return anySwitched;
   }
 
   /** A device may stand outside the range that it is controlled in, but not by as much again. */
@@ -62,5 +65,3 @@ export class States {
     return value >= min - span && value <= max + span;
   }
 }
-
-const USUAL_TAP_STEPS = 16;

@@ -3,9 +3,7 @@ import type { Readings } from './readings.js';
 
 /** Accuracies are standard deviations. A reading's own accuracy, from a tag map, comes before these. */
 export interface EstimatorOptions {
-  /** With no frame for this long, there is no estimate. */
-  readonly staleAfterMs: number;
-  /** A measurement older than this no longer counts as data, unless the plant sends only what changes. */
+  /** A measurement this much older than the newest frame no longer counts, unless the plant sends only what changes. */
   readonly maxAgeMs: number;
   /** `auto` takes the plant to send only what changes until it is seen to send the same value twice running. */
   readonly reporting: 'auto' | 'cyclic' | 'on-change';
@@ -24,7 +22,6 @@ export interface EstimatorOptions {
 }
 
 export const DEFAULT_ESTIMATOR_OPTIONS: EstimatorOptions = {
-  staleAfterMs: 150_000,
   maxAgeMs: 300_000,
   reporting: 'auto',
   voltageAccuracyPu: 0.001,
@@ -62,7 +59,7 @@ export interface Estimate {
   readonly badMeasurements: readonly BadMeasurement[];
   /** For each voltage limit, the plant's voltage less that of `state`, filtered over the cycles. */
   readonly voltageErrorsPu: Float64Array;
-  /** Devices with no usable read-back. Their settings in `state` are the last good ones, or else the model's. */
+  /** Devices whose read-back is missing, doubtful or wrong. `state` has the settings that fit the measurements. */
   readonly assumedDevices: readonly number[];
   /** The time of the newest frame used. */
   readonly basedOnMs: number;
@@ -71,7 +68,7 @@ export interface Estimate {
 export interface FailedEstimate {
   readonly status: 'failed';
   /** `no-data` until the first frame. */
-  readonly cause: 'no-data' | 'stale' | 'too-little-data' | 'does-not-fit' | 'did-not-converge';
+  readonly cause: 'no-data' | 'too-little-data' | 'does-not-fit' | 'did-not-converge';
   /** The cause in words and figures, for an alarm. */
   readonly message: string;
   readonly badMeasurements: readonly BadMeasurement[];
@@ -80,7 +77,7 @@ export interface FailedEstimate {
 
 export type EstimateResult = Estimate | FailedEstimate;
 
-/** What the control logic needs of an estimator. The same readings and times, in order, give the same results. */
+/** What the control logic needs of an estimator. The same readings, in order, give the same results. */
 export interface StateEstimator {
-  estimate(readings: Readings, timeMs: number): EstimateResult;
+  estimate(readings: Readings): EstimateResult;
 }

@@ -1,5 +1,5 @@
 /** What the estimator solves for, and the place of each in its vector. The nodes' e and f come first. */
-import type { Element, Network } from '../network/model.js';
+import { type Element, isStepped, type Network } from '../network/model.js';
 
 /** What many pseudo-measurements share: each is a change, as a share of the model's value. */
 export const FACTOR = { load: 0, reactive: 1, generation: 2, admittance: 3, phaseCos: 4, phaseSin: 5 } as const;
@@ -7,7 +7,8 @@ export const FACTOR = { load: 0, reactive: 1, generation: 2, admittance: 3, phas
 /** Stands for the unit of a source's power. */
 export const SOURCE = -1;
 
-export const NO_TURN = -1;
+/** Stands for a variable that is not there. */
+export const NONE = -1;
 /** A smaller `turnShare` is lost in the meters' errors. */
 const NOTABLE_TURN = 0.05;
 
@@ -30,9 +31,11 @@ export interface Unknowns {
   readonly injections: readonly Injection[];
   /** For each port, the index of its P among `injections`. */
   readonly injectionOfPort: Int32Array;
-  /** For each part of `ElementCurrents`: the real part of its ε, and the imaginary part or NO_TURN. */
+  /** For each part of `ElementCurrents`: the real part of its ε, and the imaginary part or NONE. */
   readonly error: Int32Array;
   readonly turn: Int32Array;
+  /** For each device: its setting if it is a tap or a capacitor, else NONE. */
+  readonly setting: Int32Array;
 }
 
 /** A unit has one P and one Q, unless it is among `meteredByPhase`. */
@@ -41,16 +44,20 @@ export function layOutUnknowns(network: Network, meteredByPhase: ReadonlySet<num
   const factors = network.kind === 'balanced' ? FACTOR.phaseCos : FACTOR.phaseSin + 1;
   let count = firstFactor + factors;
   const error = new Int32Array(parts);
-  const turn = new Int32Array(parts).fill(NO_TURN);
+  const turn = new Int32Array(parts).fill(NONE);
   // Only the flows round a loop can tell that R and X are off by different shares.
   const branches = network.elements.filter(({ kind, inService }) => kind === 'branch' && inService).length;
   network.elements.forEach((element, k) => {
-    if (branches < network.nodes.length || element.kind !== 'branch' || turnShare(element) < NOTABLE_TURN) return;
+    const turns = branches >= network.nodes.length && turnShare(element) > NOTABLE_TURN;
+    // A row may hold only one variable outside the blocks, and for a flow through a tap that is the position.
+    if (!turns && !(element.drive && element.ends.length > 1)) return;
     error[k] = count++;
     turn[k] = count++;
   });
   const blocks = count / 2;
-  for (let part = 0; part < parts; part++) if (turn[part] === NO_TURN) error[part] = count++;
+  for (let part = 0; part < parts; part++) if (turn[part] === NONE) error[part] = count++;
+
+  const setting = Int32Array.from(network.devices, (device) => (isStepped(device) ? count++ : NONE));
 
   const injections: Injection[] = [];
   const injectionOfPort = new Int32Array(network.ports.length + network.regulatedNodes.length).fill(-1);
@@ -65,14 +72,15 @@ export function layOutUnknowns(network: Network, meteredByPhase: ReadonlySet<num
   network.regulatedNodes.forEach(({ units }, regulated) => {
     if (units.length === 0) add(SOURCE, [network.ports.length + regulated]);
   });
-  return { blocks, count, firstFactor, factors, injections, injectionOfPort, error, turn };
+  return { blocks, count, firstFactor, factors, injections, injectionOfPort, error, turn, setting };
 }
 
 /** How far a branch's admittance turns, in radians, when R and X are each off by a share of 1: √2·R·X / |Z|². */
-export function turnShare({ admittance }: Element): number {
+export function turnShare({ kind, admittance }: Element): number {
+  if (kind !== 'branch') return NOTABLE_TURN;
   const g = admittance.reduce((sum, { re }) => sum + re[3], 0);
   const b = admittance.reduce((sum, { im }) => sum + im[3], 0);
-  return (Math.SQRT2 * Math.abs(g * b)) / (g * g + b * b) || 0;
+  return Math.max(NOTABLE_TURN, (Math.SQRT2 * Math.abs(g * b)) / (g * g + b * b) || 0);
 }
 
 /** The index among `injections` of a port's P or Q. */
