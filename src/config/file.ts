@@ -64,7 +64,7 @@ export function readConfigFile(file: string): ConfigFile {
 
 /** The parser recurses, so this comes first. */
 function refuseDeepBrackets(text: string, file: string): void {
-  if (new RegExp(`(?:[[{]\\s*){${MAX_DEPTH}}|(?:[-?] ){${MAX_DEPTH}}`).test(text.replace(/^\s*#.*/gm, ''))) {
+  if (new RegExp(`(?:[[{]\\s*){${MAX_DEPTH}}|(?:[-?] ){${MAX_DEPTH}}`).test(text.replace(/^[ \t]*#.*/gm, ''))) {
     throw new InputError(`is nested more than ${MAX_DEPTH} deep`, { file });
   }
 }
@@ -72,6 +72,7 @@ function refuseDeepBrackets(text: string, file: string): void {
 function syntaxProblem({ code, message, pos }: YAMLError, text: string): string {
   const before = text.slice(text.lastIndexOf('\n', pos[0]) + 1, pos[0] + 1);
   if (/(^|[{,])\s*\*/.test(before)) return 'a name that starts with * must be in quotes, as "*"';
+  if (code === 'RESOURCE_EXHAUSTION') return `is nested more than ${MAX_DEPTH} deep`;
   if (code === 'TAB_AS_INDENT') return 'YAML is indented with spaces, not tabs';
   if (code === 'BAD_DQ_ESCAPE') return 'a backslash in double quotes starts an escape; write a path with / instead';
   if (code === 'MULTIPLE_DOCS') return 'holds several YAML documents; list several networks under "networks"';

@@ -70,6 +70,7 @@ describe('a configuration', () => {
     ['networks:\n  - name: a\n    workers: 2', /a\.yaml:4: .*belongs at the top/],
     ['networks:\n  - name: a\n  - name: b\n    mode: on', /a\.yaml:5: mode: must be one of/],
     ['__proto__: { mode: automatic }', /a\.yaml:2: __proto__: is not a known key/],
+    [`limits: ${'[a,'.repeat(3000)}`, /nested more than 32 deep/],
     ['limits: &a { buses: *a }', /nested more than 32 deep/],
     [`limits: ${'['.repeat(50_000)}`, /nested more than 32 deep/],
   ])('is refused with the line and the cause: %#', (text, message) => {

@@ -6,6 +6,9 @@ import type { ModelConfig } from '../schema.js';
 
 export type Changes = Pick<ModelConfig, 'add' | 'devices' | 'loads' | 'limits' | 'places'>;
 
+/** Each hint at a misspelt name searches the whole model. */
+const MOST_HINTS = 20;
+
 const LISTS = ['elements', 'units', 'ports', 'regulatedNodes', 'devices', 'voltageLimits', 'localControls'] as const;
 type List = (typeof LISTS)[number];
 
@@ -38,16 +41,11 @@ export class Draft {
     map: { path: KeyPath; entries: Readonly<Record<string, Entry>>; what: string; names: readonly string[][] },
     apply: (item: number, entry: Entry, refuse: Refuse) => void,
   ): void {
+    const known = map.names.flatMap((names) => names.slice(0, 1));
+    let misses = 0;
     for (const { key, entry, items } of namedEntries(map.entries, map.names)) {
       this.at([...map.path, key], (refuse) => {
-        if (items.length === 0)
-          refuse(
-            noSuch(
-              map.what,
-              key,
-              map.names.flatMap((names) => names.slice(0, 1)),
-            ),
-          );
+        if (items.length === 0) refuse(noSuch(map.what, key, ++misses > MOST_HINTS ? [] : known));
         for (const item of items) apply(item, entry, refuse);
       });
     }

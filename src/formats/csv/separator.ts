@@ -3,6 +3,7 @@ import { InputError } from '../../errors.js';
 import { type CsvRow, NO_SEPARATOR, splitRows } from './rows.js';
 
 const SAMPLE_ROWS = 200;
+const SAMPLE_WIDTH = 1000;
 const SPACED_NUMBERS = /^[-+.\d][-+.,:\de]*( +[-+.\d][-+.,:\de]*)+$/i;
 const SPACED_THOUSANDS = /^-?\d{1,3}( \d{3})+([.,]\d+)?$/;
 const DATE_AND_TIME = /^\d+[-.]\d+[-.]\d+ +[\d:.]+$/;
@@ -16,13 +17,15 @@ export function findSeparator(text: string, file: string): string {
       return [];
     }
   };
-  const lines = text.split('\n', SAMPLE_ROWS).map((line) => line.replace(/"[^"]*"/g, '""'));
+  const lines = text.split('\n', SAMPLE_ROWS).map((line) => line.slice(0, SAMPLE_WIDTH).replace(/"[^"]*"/g, '""'));
   const filled = lines.filter((line) => line.trim() !== '' && !line.startsWith('#'));
   // Title rows may hold anything, so the later half has the say.
   const body = filled.slice(filled.length >> 1);
   const partsMost = (separator: string): boolean =>
     body.filter((line) => line.includes(separator)).length > body.length / 2;
-  const commaHeader = lines.some((line) => line.includes(',') && !/[\t;|]/.test(line) && /[a-z].*,.*[a-z]/i.test(line));
+  const commaHeader = lines.some(
+    (line) => line.includes(',') && !/[\t;|]/.test(line) && /^[^a-z]*[a-z][^,]*,.*[a-z]/i.test(line),
+  );
   for (const separator of ['\t', ';', '|']) {
     const hasOwnHeader = sample(separator).some(({ cells }) => cells.length > 1 && !/\d/.test(cells.join('')));
     const isInCells = commaHeader && !hasOwnHeader && body.every((line) => /,(?!\d)|\D,/.test(line));
