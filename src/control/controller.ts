@@ -206,6 +206,8 @@ export class Controller implements NetworkController {
   }
 
   #decide(estimate: Estimate, nowMs: number, options: CycleOptions): Findings {
+    // Advice can do no harm, so it does without read-backs.
+    if (this.#mode === 'advisory') this.#fleet.assumeUnreported(this.#intake.readings, estimate);
     const decision = this.#decider.decide(estimate, nowMs, options);
     const { trial, solves, after, moves } = decision;
     this.#times.optimiseMs = solves.elapsedMs;

@@ -84,6 +84,15 @@ export class Fleet {
     return outcomes;
   }
 
+  /** Until the next `observe`, takes devices that have never been reported to be where the estimate has them. */
+  assumeUnreported(readings: Readings, { state }: Estimate): void {
+    for (const supervised of this.devices) {
+      if (readings.get(supervised.device.point)) continue;
+      supervised.setting = state.conditions.settings[supervised.index];
+      supervised.isKnown = true;
+    }
+  }
+
   /** For each device, `spanOf` its gang; or, where that gives none, its place in `settings`. */
   bounds(settings: Float64Array, spanOf: (gang: Gang) => Span | undefined): Bounds {
     const bounds = { lowest: settings.slice(), highest: settings.slice() };

@@ -34,10 +34,12 @@ export class LimitWatch {
   readonly #options: OptimiserOptions;
   readonly #bands: { readonly min: Float64Array; readonly max: Float64Array };
   readonly #limitAt: ReadonlyMap<string, number>;
+  readonly #regulatedNodes: ReadonlySet<number>;
 
   constructor(network: Network, options: OptimiserOptions) {
     this.#network = network;
     this.#options = options;
+    this.#regulatedNodes = new Set(network.regulatedNodes.map(({ node }) => node));
     this.#limitAt = new Map(network.voltageLimits.map(({ point }, at) => [point, at]));
     this.#bands = voltageBands(network, options);
   }
@@ -65,6 +67,12 @@ export class LimitWatch {
     }
     for (const { isVoltage, size } of breaches) if (!isVoltage) sum += Math.max(0, size - POWER_NOISE_PU);
     return sum;
+  }
+
+  /** True for the voltage of a generator's own bus. */
+  isRegulated({ point }: Breach): boolean {
+    const limit = this.#network.voltageLimits[this.#limitAt.get(point) ?? -1];
+    return limit !== undefined && this.#regulatedNodes.has(limit.from);
   }
 
   /** The limit under which `breach` would be no worse than at `present`, and would keep what margin it has. */

@@ -5,10 +5,11 @@
  * step for this cycle alone is often one that the next cycles would take back.
  */
 import type { OperatingPoint } from '../network/operating-point.js';
-import type { FirmLimit, SolveRequest } from '../vvo/types.js';
+import type { SolveRequest } from '../vvo/types.js';
+import { FirmLimits } from './firm-limits.js';
 import type { Bounds, Fleet } from './fleet.js';
 import { type Gang, type Move, moveTo } from './gang.js';
-import { type LimitWatch, type Standing, worsened } from './limit-watch.js';
+import type { LimitWatch, Standing } from './limit-watch.js';
 import type { Solves } from './solves.js';
 import type { Purpose, Span } from './supervised-device.js';
 import type { Trial } from './trial.js';
@@ -19,7 +20,7 @@ const RELIEF_PU = { setpoints: 0.0005, steps: 0.002, reserve: 0.01 };
 /** Steps beyond those that savings may use cost this many times their wear. */
 const RESERVE_COST_FACTOR = 20;
 /** How often an answer that trades one limit for another is solved again with the first made firm. */
-const FIRM_ROUNDS = 3;
+const FIRM_ROUNDS = 6;
 
 export interface Margins {
   /** Moves aim this far inside the voltage limits. */
@@ -62,11 +63,12 @@ export class Planner {
   readonly #at: Situation;
   readonly #present: Standing;
   readonly #settings: Float64Array;
-  readonly #firmLimits = new Map<string, FirmLimit>();
+  readonly #firmLimits: FirmLimits;
 
   constructor(situation: Situation) {
     this.#at = situation;
     this.#present = situation.trial.present;
+    this.#firmLimits = new FirmLimits(situation.watch, this.#present, situation.margins.aimPu);
     this.#settings = this.#present.state.conditions.settings;
   }
 
@@ -186,20 +188,17 @@ export class Planner {
     );
   }
 
-  /** The least violation in sum may deepen one violation to ease others, which no message may do. */
   #solve(request: Request): Option | undefined {
-    const { solves, trial, watch, margins } = this.#at;
-    for (let round = 0; ; round++) {
-      const optimum = solves.solve({ ...request, firmLimits: [...this.#firmLimits.values()] });
-      if (!optimum) return undefined;
+    const { solves, trial } = this.#at;
+    let option: Option | undefined;
+    for (let round = 0; round <= FIRM_ROUNDS; round++) {
+      const optimum = solves.solve({ ...request, firmLimits: this.#firmLimits.list });
+      if (!optimum) break;
       const standing = trial.assess(optimum.state);
-      const traded = worsened(standing, this.#present).filter(({ key }) => !this.#firmLimits.has(key));
-      if (traded.length === 0 || round === FIRM_ROUNDS) {
-        return { objective: optimum.objective, standing, ...this.#movesTo(optimum.state, request) };
-      }
-      for (const breach of traded)
-        this.#firmLimits.set(breach.key, watch.noWorse(breach, this.#present, margins.aimPu));
+      option = { objective: optimum.objective, standing, ...this.#movesTo(optimum.state, request) };
+      if (!this.#firmLimits.learnFrom(standing)) break;
     }
+    return option;
   }
 
   #movesTo({ conditions }: OperatingPoint, { lowest, highest }: Bounds): Pick<Option, 'steps' | 'setpoints'> {
