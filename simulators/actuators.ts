@@ -21,6 +21,7 @@ export class Actuators {
   readonly #faults: FaultSchedule;
   readonly #travelMs: readonly number[];
   readonly #motions = new Map<number, Motion>();
+  readonly #openedMs = new Map<number, number>();
 
   /** `settings` is changed in place. */
   constructor(network: Network, settings: Float64Array, faults: FaultSchedule, options: PlantOptions) {
@@ -49,15 +50,19 @@ export class Actuators {
     return this.#motions.has(device);
   }
 
+  /** When a step of a capacitor was last switched out. */
+  openedMs(device: number): number {
+    return this.#openedMs.get(device) ?? -Infinity;
+  }
+
   nextMoveMs(): number {
     let soonest = Infinity;
     for (const { dueMs } of this.#motions.values()) soonest = Math.min(soonest, dueMs);
     return soonest;
   }
 
-  /** Makes the moves that are due, and returns them. */
-  advanceTo(timeMs: number): Move[] {
-    const made: Move[] = [];
+  /** Makes the moves that are due. */
+  advanceTo(timeMs: number): void {
     for (const [device, { target, by, dueMs }] of [...this.#motions]) {
       if (dueMs > timeMs) continue;
       this.#motions.delete(device);
@@ -67,11 +72,10 @@ export class Actuators {
       const to = group === 'taps' && Math.abs(target - from) > 1 ? from + Math.sign(target - from) : target;
       this.#settings[device] = to;
       this.operations[device] += group === 'capacitors' ? Math.ceil(Math.abs(to - from)) : 1;
-      made.push({ timeMs, device, from, to, by });
+      if (group === 'capacitors' && to < from) this.#openedMs.set(device, timeMs);
+      this.moves.push({ timeMs, device, from, to, by });
       this.drive(device, target, by, timeMs);
     }
     if (this.moves.length > MOVES_KEPT) this.moves.splice(0, MOVES_KEPT / 2);
-    for (const move of made) this.moves.push(move);
-    return made;
   }
 }

@@ -6,6 +6,7 @@ import { type Device, isStepped, type Network } from '../src/network/model.js';
 import type { OperatingPoint } from '../src/network/operating-point.js';
 import type { PointTable } from '../src/network/points.js';
 import { Actuators } from './actuators.js';
+import { DISCHARGE_MS } from './default-controls.js';
 import type { FaultSchedule, PlacedFault } from './faults.js';
 import { LocalTimers } from './local-timers.js';
 import type { PlantOptions, Receipt, RefusedCommand, Setpoints } from './types.js';
@@ -13,8 +14,8 @@ import type { PlantOptions, Receipt, RefusedCommand, Setpoints } from './types.j
 export const HEARTBEAT_TIMEOUT_MS = 120_000;
 /** Local controls look at their sensors at least this often. */
 const SCAN_MS = 60_000;
-/** A generator goes back to its own schedule by this much at a time, so that the taps can follow. */
-const RAMP_PU = 0.005;
+/** A device goes back to its schedule by this much at a time, so that the regulators can follow. */
+const RAMP = { generators: 0.005, taps: 1, capacitors: 1, inverters: Infinity };
 const RAMP_EVERY_MS = 30_000;
 /** No voltage regulator takes a setpoint further than this from 1 pu, whatever range the model gives it. */
 const WIDEST_SETPOINT_PU = 0.5;
@@ -33,7 +34,8 @@ export class FieldDevices {
   readonly actuators: Actuators;
   readonly #setup: FieldSetup;
   readonly #timers: LocalTimers;
-  /** For each continuous device, the setpoint that it has of its own. */
+  /** The devices that have a control of their own, and the settings that the others have in place of one. */
+  readonly #regulated: ReadonlySet<number>;
   readonly #schedule: Float64Array;
   #timeMs: number;
   #last?: Order;
@@ -46,6 +48,7 @@ export class FieldDevices {
     this.#setup = setup;
     this.actuators = new Actuators(network, settings, faults, options);
     this.#timers = new LocalTimers(controls, this.actuators);
+    this.#regulated = new Set(controls.map(({ device }) => device));
     this.#schedule = settings.slice();
     this.#timeMs = options.startMs;
   }
@@ -82,9 +85,9 @@ export class FieldDevices {
   advanceTo(timeMs: number, begun: readonly PlacedFault[]): boolean {
     this.#timeMs = timeMs;
     for (const fault of begun) for (const device of fault.struck) this.#strike(fault, device);
-    const moves = this.actuators.advanceTo(timeMs);
+    this.actuators.advanceTo(timeMs);
     if (this.#setup.options.localControl !== false) this.#returnToSchedule();
-    this.#isSensing = this.#timers.review(this.isLocal, moves);
+    this.#isSensing = this.#timers.review(this.isLocal);
     return this.#isSensing;
   }
 
@@ -125,20 +128,22 @@ export class FieldDevices {
     this.actuators.drive(device, this.#schedule[device], 'someone_else', this.#timeMs);
   }
 
-  /** Without a heartbeat, continuous setpoints lapse. One whose switch is at local stays where it was left. */
+  /** Without a heartbeat, a device with no control of its own goes back. One whose switch is at local stays. */
   #returnToSchedule(): void {
     const { network, settings, faults } = this.#setup;
     if (this.#timeMs < this.#rampMs && this.#rampMs < Infinity) return;
     this.#rampMs = Infinity;
     if (this.hasHeartbeat) return;
-    network.devices.forEach((device, index) => {
-      const gap = this.#schedule[index] - settings[index];
-      if (gap === 0 || isStepped(device) || faults.has('local_mode', index)) return;
+    network.devices.forEach(({ group }, device) => {
+      const gap = this.#schedule[device] - settings[device];
+      if (gap === 0 || this.#regulated.has(device) || faults.has('local_mode', device)) return;
       this.#rampMs = this.#timeMs + RAMP_EVERY_MS;
-      if (this.actuators.isMoving(index)) return;
-      const isFar = device.group === 'generators' && Math.abs(gap) > RAMP_PU;
-      const next = isFar ? settings[index] + Math.sign(gap) * RAMP_PU : this.#schedule[index];
-      this.actuators.drive(index, next, 'local_control', this.#timeMs);
+      const isCharged =
+        group === 'capacitors' && gap > 0 && this.#timeMs < this.actuators.openedMs(device) + DISCHARGE_MS;
+      if (isCharged || this.actuators.isMoving(device)) return;
+      const next =
+        Math.abs(gap) > RAMP[group] ? settings[device] + Math.sign(gap) * RAMP[group] : this.#schedule[device];
+      this.actuators.drive(device, next, 'local_control', this.#timeMs);
     });
   }
 }

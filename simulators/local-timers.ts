@@ -4,7 +4,6 @@ import type { Network } from '../src/network/model.js';
 import type { OperatingPoint } from '../src/network/operating-point.js';
 import { localAction, wantsReverse } from '../src/powerflow/local-actions.js';
 import type { Actuators } from './actuators.js';
-import type { Move } from './types.js';
 
 /** Keeps time moving where a controller has no delay and its device no travel time. */
 const LEAST_DELAY_MS = 100;
@@ -18,7 +17,6 @@ interface Timer {
   dueMs: number;
   reversed: boolean;
   reverseDueMs: number;
-  openedAtMs: number;
 }
 
 const AT_REST = { direction: 0, sinceMs: 0, hasStepped: false, dueMs: Infinity };
@@ -34,17 +32,13 @@ export class LocalTimers {
       control,
       reversed: false,
       reverseDueMs: Infinity,
-      openedAtMs: -Infinity,
     }));
   }
 
   /** Resets the controllers that are not in charge. Returns true if any is, and so needs `sense`. */
-  review(isLocal: (device: number) => boolean, moves: readonly Move[]): boolean {
+  review(isLocal: (device: number) => boolean): boolean {
     for (const timer of this.#timers) {
-      const { device } = timer.control;
-      const opening = moves.find((move) => move.device === device && move.to === 0);
-      if (opening) timer.openedAtMs = opening.timeMs;
-      if (!isLocal(device)) Object.assign(timer, AT_REST, { reverseDueMs: Infinity });
+      if (!isLocal(timer.control.device)) Object.assign(timer, AT_REST, { reverseDueMs: Infinity });
     }
     return this.#timers.some(({ control }) => isLocal(control.device));
   }
@@ -79,21 +73,22 @@ export class LocalTimers {
   }
 
   #wait(timer: Timer, delaySeconds: number, setting: number, timeMs: number): void {
-    if (timeMs >= dueMsOf(timer, delaySeconds, setting)) {
+    // A bank that is wholly open discharges first.
+    const openedMs = setting === 0 ? this.#actuators.openedMs(timer.control.device) : -Infinity;
+    if (timeMs >= dueMsOf(timer, delaySeconds, openedMs)) {
       this.#actuators.drive(timer.control.device, setting + timer.direction, 'local_control', timeMs);
       Object.assign(timer, { sinceMs: timeMs, hasStepped: true });
     }
-    timer.dueMs = dueMsOf(timer, delaySeconds, setting);
+    timer.dueMs = dueMsOf(timer, delaySeconds, openedMs);
   }
 }
 
-function dueMsOf(timer: Timer, delaySeconds: number, setting: number): number {
-  const { control, sinceMs, hasStepped, openedAtMs } = timer;
+function dueMsOf(timer: Timer, delaySeconds: number, openedMs: number): number {
+  const { control, sinceMs, hasStepped } = timer;
   const after = (fromMs: number, seconds: number): number =>
     fromMs + Math.max(LEAST_DELAY_MS, Math.round(1000 * seconds));
   if (control.kind === 'regulator') return after(sinceMs, hasStepped ? control.stepDelaySeconds : delaySeconds);
-  const dischargedMs = setting === 0 ? openedAtMs + 1000 * control.deadTimeSeconds : -Infinity;
-  return after(Math.max(sinceMs, dischargedMs), delaySeconds);
+  return after(Math.max(sinceMs, openedMs + 1000 * control.deadTimeSeconds), delaySeconds);
 }
 
 /** Turns a regulator round once the power has flowed the other way for its delay. */

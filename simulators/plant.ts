@@ -172,7 +172,7 @@ export class Plant {
     if (network.kind === 'three-phase' || network.localControls.length > 0) return network.localControls;
     const peak = this.#grid.solve(this.#conditions);
     if (!peak.converged) throw this.#cannotStart(network, peak.cause);
-    return defaultLocalControls(network, peak.state);
+    return defaultLocalControls(network, peak.state, this.#grid.solve);
   }
 
   #settle(network: Network): void {

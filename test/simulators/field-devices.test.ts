@@ -125,6 +125,22 @@ describe('local control', () => {
     for (const { from, to } of plant.moves.slice(1)) expect(Math.abs(to - from)).toBeLessThan(0.00501);
   });
 
+  it('brings a device with no control of its own back to the model, a capacitor only once discharged', () => {
+    const { send, valuesAt, plant } = rig({ ...ieee14, voltageLimits: [] });
+    send({ 'tap/8/position': 3, 'capacitor/9/steps': 2 });
+    expect(valuesAt(2 * MINUTE)).toMatchObject({ 'tap/8/position': 3, 'capacitor/9/steps': 2 });
+    expect(valuesAt(5 * MINUTE)).toMatchObject({ 'tap/8/position': 0, 'capacitor/9/steps': 2 });
+    expect(valuesAt(7 * MINUTE)['capacitor/9/steps']).toBe(4);
+    expect(plant.moves.at(-1)).toMatchObject({ from: 3, to: 4, by: 'local_control' });
+  });
+
+  it('regulates the side of a transformer that the tap has a grip on, whichever way round the file lists it', () => {
+    const elements = twoBus.elements.map((element) => ({ ...element, ends: element.ends.toReversed() }));
+    const { valuesAt } = rig({ ...twoBus, elements }, { faults: [{ kind: 'load_step', value: 2, afterMs: SECOND }] });
+    expect(valuesAt(10 * MINUTE)[TAP]).toBeLessThan(0);
+    expect(Math.abs(valuesAt(10 * MINUTE)['bus/2/vm_pu'] - twoBusSolution().voltage)).toBeLessThan(0.0167 / 2);
+  });
+
   it('lets a capacitor discharge before it closes again', () => {
     const device = ieee14.devices.findIndex(({ point }) => point === 'capacitor/9/steps');
     const sensor = { phases: [{ from: 8, to: GROUND }], choice: 'mean' } as const;

@@ -34,7 +34,7 @@ describe('the physics', () => {
 
 describe('the day', () => {
   const dayOf = (options = {}) => {
-    const { valuesAt } = rig(ieee14, { loads: 'daily', ...options });
+    const { valuesAt } = rig(ieee14, { loads: 'daily', localControl: false, ...options });
     return Array.from({ length: 48 }, (_, half) => valuesAt((half * HOUR) / 2));
   };
 
