@@ -5,13 +5,16 @@ import type { BusLook, Scene } from './scene.js';
 import { Clearance, drawSymbol, type Pen, type Spot, type Theme, theme } from './surface.js';
 import { deviceSymbol, type SymbolName } from './symbols.js';
 import type { Viewport } from './viewport.js';
-import { DEVICE_STATUSES } from './words.js';
+import { DEVICE_STATUSES, type Wording } from './words.js';
 
 const SHADES = 12;
 const STALK_PX = 21;
-const MOST_NAMED = 160;
-const MOST_DOTTED = 700;
-const MOST_INVERTERS = 40;
+
+/** The area, in square pixels, that each bus or device in view must have for a detail to be drawn. */
+const ROOM = { dot: 500, largeDot: 2500, name: 3200, device: 4200, setting: 6000 };
+
+/** Where not all devices have room, the later kinds are left out. */
+const KINDS: readonly SymbolName[] = ['source', 'tap', 'capacitor', 'reactor', 'generator', 'inverter'];
 
 /** Devices of one kind in one place, such as a regulator's three phases, share a symbol. */
 interface Station {
@@ -44,11 +47,15 @@ export class DiagramDrawing {
     this.#buses();
     this.#stations();
     if (selected !== undefined) this.#selection(selected);
-    if (this.#visible.length > MOST_NAMED) return;
+    if (!this.#hasRoom('name')) return;
     for (const bus of this.#visible) {
       if (bus !== selected)
         this.#label(this.scene.topology.buses[bus].name, this.#spots[bus], 7, this.#theme.quiet, bus);
     }
+  }
+
+  #hasRoom(detail: keyof typeof ROOM, count = this.#visible.length): boolean {
+    return count * ROOM[detail] <= this.view.width * this.view.height;
   }
 
   #colourOf(look?: BusLook): string {
@@ -92,7 +99,7 @@ export class DiagramDrawing {
       this.#noteDirection(to, route[route.length - 2]);
     }
     for (const [colour, path] of paths) {
-      pen.lineWidth = colour === 'open' || this.#visible.length > MOST_DOTTED ? 1.2 : 1.8;
+      pen.lineWidth = colour === 'open' || !this.#hasRoom('dot') ? 1.2 : 1.8;
       pen.strokeStyle = colour === 'open' ? this.#theme.faint : colour;
       pen.setLineDash(colour === 'open' ? [2, 5] : []);
       pen.stroke(path);
@@ -118,8 +125,8 @@ export class DiagramDrawing {
   #buses(): void {
     const { pen, scene } = this;
     const { panel } = this.#theme;
-    const scale = this.#visible.length > MOST_NAMED ? 0.9 : this.#visible.length > 60 ? 1.3 : 1.75;
-    if (this.#visible.length <= MOST_DOTTED) {
+    const scale = this.#hasRoom('largeDot') ? 1.75 : 1.2;
+    if (this.#hasRoom('dot')) {
       for (const bus of this.#visible) {
         const look = scene.looks[bus];
         this.#clearance.claim(this.#spots[bus], 7, 7);
@@ -138,7 +145,7 @@ export class DiagramDrawing {
     for (const bus of this.#visible) {
       const side = scene.looks[bus]?.side;
       if (!side || !marks[side].claim(this.#spots[bus], 9, 9)) continue;
-      drawSymbol(pen, side, this.#spots[bus], panel, this.#theme[side], Math.max(1.1, scale));
+      drawSymbol(pen, side, this.#spots[bus], panel, this.#theme[side], scale * 0.95);
     }
   }
 
@@ -156,15 +163,13 @@ export class DiagramDrawing {
       if (!stations.has(`generator ${bus} undefined`))
         stations.set(`source ${bus}`, { symbol: 'source', bus, rows: [] });
     }
-    const rank = (station: Station): number =>
-      troubleOf(station)
-        ? 0
-        : ['source', 'tap', 'capacitor', 'reactor', 'generator', 'inverter'].indexOf(station.symbol) + 1;
-    const all = [...stations.values()].sort((a, b) => rank(a) - rank(b));
-    const isCrowded = all.filter(({ symbol }) => symbol === 'inverter').length > MOST_INVERTERS;
-    const drawn = all
-      .filter((station) => !isCrowded || station.symbol !== 'inverter' || troubleOf(station))
-      .map((station) => ({ station, spot: this.#station(station) }));
+    const shown = [...stations.values()].filter(troubleOf);
+    for (const kind of KINDS) {
+      const more = [...stations.values()].filter((station) => station.symbol === kind && !troubleOf(station));
+      if (this.#hasRoom('device', shown.length + more.length)) shown.push(...more);
+    }
+    const drawn = shown.map((station) => ({ station, spot: this.#station(station) }));
+    if (!this.#hasRoom('setting', drawn.length)) return;
     for (const { station, spot } of drawn) {
       const stepped = station.rows.filter(({ point }) => !/_(pu|mvar)$/.test(point));
       const text = stepped.map((row) => setting(row.point, row.setting)[0]).join(' ');
@@ -183,8 +188,8 @@ export class DiagramDrawing {
     const free = [...(to === undefined ? [] : [anchor]), ...around].find((each) => this.#clearance.claim(each, 17, 17));
     const spot = free ?? (trouble && around[0]);
     if (!spot) return undefined;
-    const { panel, ink, alarm, high, faint } = this.#theme;
-    const colour = trouble ? (trouble.tone === 'alarm' ? alarm : high) : ink;
+    const { panel, ink, high, faint } = this.#theme;
+    const colour = trouble ? high : ink;
     pen.strokeStyle = faint;
     pen.lineWidth = 1;
     if (spot !== anchor) {
@@ -223,9 +228,8 @@ export class DiagramDrawing {
   }
 }
 
-function troubleOf({ rows }: Station): (typeof DEVICE_STATUSES)[DeviceRow['status']] | undefined {
-  const wordings = rows.map(({ status }) => DEVICE_STATUSES[status]);
-  return wordings.find(({ tone }) => tone === 'alarm') ?? wordings.find(({ tone }) => tone);
+function troubleOf({ rows }: Station): Wording | undefined {
+  return rows.map(({ status }) => DEVICE_STATUSES[status]).find(({ tone }) => tone);
 }
 
 function offset({ x, y }: Spot, angle: number, acrossPx: number, downPx: number): Spot {

@@ -48,7 +48,7 @@ export class NetworkTabs {
       fill(
         summary,
         worded({ label, tone }),
-        mode && mode !== 'off' && ` · ${mode}`,
+        mode && mode !== 'off' && element('span', 'mode', ` · ${mode}`),
         alarms.length > 0 && ' · ',
         alarms.length > 0 && worded({ label: count(alarms.length, 'alarm'), tone: worst }),
       );

@@ -6,6 +6,10 @@ import { alarmTone, MODES, standingOf, type Tone, worded } from './words.js';
 
 type Alarm = NetworkDetail['alarms'][number];
 
+/** The network's tab counts them all. */
+const MOST_ALARMS = 100;
+const ISO_TIME = /\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])T(?:[01]\d|2[0-3])(?::[0-5]\d){2}(?:\.\d+)?Z/g;
+
 export class Overview {
   readonly #markMode: (mode?: Mode) => void;
   readonly #alarms = new KeyedRows<Alarm>(byId('alarms'), ({ code, point }) => `${code} ${point}`, alarmRow);
@@ -28,18 +32,20 @@ export class Overview {
     byId('panels').classList.toggle('without-estimate', !network.present);
     this.#markMode(network.mode);
     const rank = ({ code }: Alarm): number => Number(alarmTone(code) === 'warning');
-    this.#alarms.show(network.alarms.toSorted((a, b) => rank(a) - rank(b)));
+    this.#alarms.show(network.alarms.toSorted((a, b) => rank(a) - rank(b)).slice(0, MOST_ALARMS));
     fill(byId('figures'), ...[voltage, losses, saving, energySaved, solve, data].map((tell) => tile(tell(network))));
   }
 }
 
 function alarmRow({ code }: Alarm): Row<Alarm> {
   const tone = alarmTone(code);
-  const node = element('p', tone);
+  const [cause, age] = [element('span'), element('small')];
+  const node = element('p', tone, worded({ label: sentence(code), tone }, 'b'), cause, age);
+  // A new alarm is announced. The figures in its message change at each cycle, and are not.
+  cause.ariaLive = 'off';
   const show = ({ point, message, since }: Alarm): void => {
-    const cause = point === undefined || message.includes(point) ? message : `${point}: ${message}`;
-    const title = worded({ label: sentence(code), tone }, 'b');
-    fill(node, title, element('span', '', cause), element('small', '', `since ${clock(since)}`));
+    fill(cause, point !== undefined && !message.includes(point) && `${point}: `, message.replace(ISO_TIME, clock));
+    fill(age, `since ${clock(since)}`);
   };
   return { node, show };
 }
@@ -86,12 +92,15 @@ function saving({ present, optimised, estimated_saving: saved, state }: NetworkD
     };
   const [title, figures] = state === 'advising' ? ['The advice would save', offered] : ['Estimated saving', saved];
   if (!figures) return { title, detail: 'Only while controlling' };
-  return { title, value: power(figures.demand_mw), detail: `In losses ${power(figures.losses_mw).join(' ')}` };
+  return { title, ...inDemandAndLosses(power(figures.demand_mw), power(figures.losses_mw)) };
 }
 
 function energySaved({ estimated_energy_saved: saved }: NetworkDetail): Figure {
-  const detail = `In losses ${energy(saved.losses_mwh).join(' ')}`;
-  return { title: 'Estimated energy saved', value: energy(saved.demand_mwh), detail };
+  return { title: 'Estimated energy saved', ...inDemandAndLosses(energy(saved.demand_mwh), energy(saved.losses_mwh)) };
+}
+
+function inDemandAndLosses(value: [string, string], inLosses: [string, string]): Omit<Figure, 'title'> {
+  return { value, detail: value.join() === inLosses.join() ? 'All in losses' : `In losses ${inLosses.join(' ')}` };
 }
 
 function solve({ solve: last }: NetworkDetail): Figure {

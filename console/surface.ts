@@ -1,19 +1,7 @@
 /** What the drawings share: the theme's colours, a sharp canvas, and symbols on it. */
 import { SYMBOLS, type SymbolName } from './symbols.js';
 
-const COLOURS = [
-  'panel',
-  'sunken',
-  'rule',
-  'ink',
-  'quiet',
-  'faint',
-  'band-low',
-  'band-high',
-  'alarm',
-  'high',
-  'low',
-] as const;
+const COLOURS = ['panel', 'sunken', 'rule', 'ink', 'quiet', 'faint', 'band-low', 'band-high', 'high', 'low'] as const;
 
 export type Theme = Readonly<Record<(typeof COLOURS)[number] | 'font', string>>;
 

@@ -52,7 +52,7 @@ export const DEVICE_STATUSES: Record<DeviceRow['status'], Wording> = {
   'locked-out': { label: 'Locked out', tone: 'warning', symbol: 'lock' },
   local: { label: 'In local mode', tone: 'warning' },
   overridden: { label: 'Moved by others', tone: 'warning' },
-  unresponsive: { label: 'Unresponsive', tone: 'alarm' },
+  unresponsive: { label: 'Unresponsive', tone: 'warning' },
   'unknown-position': { label: 'Position unknown', tone: 'warning' },
   'out-of-service': { label: 'Out of service' },
   uncontrolled: { label: 'Not controlled' },

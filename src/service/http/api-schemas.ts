@@ -34,7 +34,7 @@ const summaryKeys = {
       code: text('As in the status message.'),
       point: Optional(point),
       message: text('The cause.'),
-      since: time("When it was raised, by this process's wall clock."),
+      since: time("When it was raised, by the controller's clock."),
     }),
   ),
   present: Optional(

@@ -41,6 +41,8 @@ export class NetworkMonitor {
   /** Net of what control cost. */
   readonly savedJoules = { losses: 0, demand: 0 };
   #alarmsSinceMs = new Map<string, number>();
+  /** How far the controller's clock is ahead of the wall's, as it is in a simulation. */
+  #aheadMs = 0;
   readonly #counters: Counters;
 
   constructor(
@@ -95,7 +97,8 @@ export class NetworkMonitor {
   onStatus(status: Status, devices?: readonly DeviceReport[]): void {
     const before = this.#alarmsSinceMs;
     if (before.size + status.alarms.length > 0) {
-      this.#alarmsSinceMs = new Map(status.alarms.map(alarmKey).map((key) => [key, before.get(key) ?? this.now()]));
+      const nowMs = this.now() + this.#aheadMs;
+      this.#alarmsSinceMs = new Map(status.alarms.map(alarmKey).map((key) => [key, before.get(key) ?? nowMs]));
     }
     if (status.state !== 'controlling' && status.state !== 'advising') this.latest.report = undefined;
     this.latest.status = status;
@@ -108,6 +111,7 @@ export class NetworkMonitor {
     this.#countCycle(report, dispatch);
     this.#countTimes(report, delivery);
     this.#countEnergy(report);
+    this.#aheadMs = report.timeMs - this.now();
     this.onStatus(report.status, report.devices);
     this.latest.report = report;
     if (report.solve) this.latest.solve = { ...report.solve, solveMs: report.times.optimiseMs };

@@ -117,12 +117,12 @@ describe('what the console is given', () => {
     expect(network.commands.entries).toEqual([{ ...RAISE_TAP, timeMs: T0 + 1000, outcome: 'advised' }]);
   });
 
-  it('dates an alarm from when it was first raised', () => {
+  it('dates an alarm from when it was first raised, by the clock of the cycles', () => {
     const { network, clock } = watch();
-    network.onStatus(HOLDING);
+    network.onCycle(held(T0 + HOUR_MS));
     clock.nowMs += 5000;
     network.onStatus(HOLDING);
-    expect(network.alarmSinceMs(HOLDING.alarms[0])).toBe(T0);
+    expect(network.alarmSinceMs(HOLDING.alarms[0])).toBe(T0 + HOUR_MS);
   });
 
   it('holds a day of trend in bounded memory', () => {
