@@ -56,7 +56,8 @@ function compared(mw: number, uncontrolledMw: number | undefined): string {
   return uncontrolledMw === undefined ? text : `${text} (${fixed(uncontrolledMw * scale, decimals)} without control)`;
 }
 
-function commandLine({ point, previous, value, reason }: CommandMessage): string {
+/** Commands that move together have one reason, which is given once. */
+function commandLine({ point, previous, value, reason }: CommandMessage, at: number, all: CommandMessage[]): string {
   const short = (setting?: number): number => Number(setting?.toFixed(4));
-  return `        ${point} ${short(previous)} → ${short(value)}: ${reason}`;
+  return `        ${point} ${short(previous)} → ${short(value)}${reason === all[at - 1]?.reason ? '' : `: ${reason}`}`;
 }

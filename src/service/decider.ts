@@ -70,6 +70,8 @@ export class Decider {
   }
 
   deliver(letters: readonly Letter[]): Promise<Turn | undefined> {
+    // An operator is not made to wait for the next try.
+    if (this.#failure && letters.some(({ settle }) => settle)) this.#failure.retryAtMs = 0;
     return this.#withController(
       () => this.#deliver(letters),
       (status) => ({ ...this.#turn(status, letters), problem: `Try again: ${this.#failure?.message}` }),

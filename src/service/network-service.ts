@@ -7,6 +7,7 @@ import { describeUrl, endpointsOf } from '../bus/url.js';
 import type { Config } from '../config/schema.js';
 import { InputError, messageOf } from '../errors.js';
 import { PointTable } from '../network/points.js';
+import { withFairLimits } from './fair-limits.js';
 import type { NetworkMonitor } from './metrics/network-monitor.js';
 import { controllerOptionsOf, modelConfigOf } from './model.js';
 import { paceOf } from './pace.js';
@@ -25,6 +26,8 @@ const RETRY_MS = 5000;
 export interface NetworkParts {
   readonly config: Config;
   readonly isModeExplicit: boolean;
+  /** True if the process has other networks. */
+  readonly hasNeighbours: boolean;
   readonly store: StateStore;
   readonly seat: Seat;
   readonly monitor: NetworkMonitor;
@@ -71,11 +74,14 @@ export class NetworkService {
   }
 
   async #prepare(): Promise<Post> {
-    const { config, seat, monitor, log } = this.#parts;
+    const { config, hasNeighbours, seat, monitor, log } = this.#parts;
     const pace = paceOf(config);
     const { network, sha256 } = await this.#load();
     const options = controllerOptionsOf(config);
-    const link = linkOptionsOf(config, network);
+    const points = new PointTable(network);
+    const given = linkOptionsOf(config, network);
+    // In lock step, a frame that is refused is waited for.
+    const link = hasNeighbours && pace.clock === 'wall' ? withFairLimits(given, points) : given;
     endpointsOf(link.bus);
     if (config.service.own_worker ?? network.nodes.length >= OWN_WORKER_FROM_NODES) seat.keepApart();
     monitor.onModel(network);
@@ -84,9 +90,8 @@ export class NetworkService {
     log.info({ model: config.model, ...size, bus: describeUrl(link.bus.url) }, 'model loaded');
     const { state_directory: directory, audit } = config;
     return {
-      ...{ pace, seat, monitor, log },
+      ...{ points, pace, seat, monitor, log },
       model: { network, sha256, config: modelConfigOf(config), options },
-      points: new PointTable(network),
       openLink: () => openLink(link),
       audit: directory
         ? { directory: networkDirectory(directory, config.name), fileBytes: audit.file_mb * 1e6, files: audit.files }
@@ -108,8 +113,9 @@ export class NetworkService {
   }
 
   async #lead(post: Post, tenure: Tenure): Promise<void> {
-    const { config, isModeExplicit, sinceMs, signal, monitor, log } = this.#parts;
-    const wanted = { mode: config.mode, isExplicit: isModeExplicit };
+    const { config, isModeExplicit, store, sinceMs, signal, monitor, log } = this.#parts;
+    // A take-over is nobody's instruction, so it keeps the mode whatever flags its replica was started with.
+    const wanted = { mode: config.mode, isExplicit: isModeExplicit && !store.shared };
     const keeper = await StateKeeper.open(tenure, config.name, wanted, sinceMs);
     if (signal.aborted) return;
     const term = new Term(post, tenure, keeper);

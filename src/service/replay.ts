@@ -5,11 +5,18 @@ import { quote } from '../bus/rejects.js';
 import { buildNetwork } from '../config/load-model.js';
 import type { Config } from '../config/schema.js';
 import type { NetworkController } from '../control/types.js';
-import { InputError, type Place } from '../errors.js';
+import { InputError, messageOf, type Place } from '../errors.js';
 import type { Network } from '../network/model.js';
 import { PointTable } from '../network/points.js';
 import { type Line, recordsOf } from './audit/reader.js';
-import { type CycleRecord, cycleRecord, type Decision, modelDigest, type StartRecord } from './audit/records.js';
+import {
+  type AuditRecord,
+  type CycleRecord,
+  cycleRecord,
+  type Decision,
+  modelDigest,
+  type StartRecord,
+} from './audit/records.js';
 import { StreamClock } from './clocks.js';
 import { LatestValues } from './latest-values.js';
 import { controllerOptionsOf } from './model.js';
@@ -30,25 +37,13 @@ export interface ReplayOptions {
 }
 
 export async function* replayAudit(lines: Iterable<Line>, options: ReplayOptions): AsyncGenerator<ReplayedCycle> {
-  const { warn } = options;
-  const begin = beginner(options);
-  let controller: NetworkController | undefined;
-  let isInGap = false;
-  for (const { record, place } of recordsOf(lines, (torn) => warn('this line was cut short, as by a crash', torn))) {
-    if (record.type === 'start') {
-      if (record.cause !== 'rotation' || !controller || isInGap) controller = await begin(record, place);
-      isInGap = false;
-    } else if (record.type === 'note' || isInGap) {
-      isInGap ||= record.type === 'note' && record.cause === 'gap';
-    } else if (!controller) {
-      throw new InputError('the audit log must begin with a "start" record; give whole files', place);
-    } else if (record.type !== 'cycle') {
-      applyStep(controller, record);
-    } else {
-      const run = runCycle(controller, Date.parse(record.time), (check) => check === record.overdue_at_check);
-      const decision = cycleRecord(run, record.seq);
-      yield { decision, logged: isDeepStrictEqual(gistOf(decision), gistOf(record)) ? undefined : record };
-    }
+  const player = new AuditPlayer(options);
+  const onTorn = (place: Place): void => options.warn('this line was cut short, as by a crash', place);
+  for (const { record, place } of recordsOf(lines, onTorn)) {
+    const cycle = await player.play(record, place).catch((error) => {
+      throw error instanceof InputError && error.place ? error : new InputError(messageOf(error), place);
+    });
+    if (cycle) yield cycle;
   }
 }
 
@@ -78,24 +73,50 @@ export async function* replayFrames(lines: Iterable<Line>, options: ReplayOption
   }
 }
 
-/** Makes a controller for each `start`. The model is read again only when its settings have changed. */
-function beginner({ config, isWhatIf, warn }: ReplayOptions) {
-  let built: { key: string; network: Network; sha256: string } | undefined;
-  return async (start: StartRecord, place: Place): Promise<NetworkController> => {
+class AuditPlayer {
+  readonly #options: ReplayOptions;
+  #controller: NetworkController | undefined;
+  #isInGap = false;
+  /** The model is read again only when its settings have changed. */
+  #model: { key: string; network: Network; sha256: string } | undefined;
+
+  constructor(options: ReplayOptions) {
+    this.#options = options;
+  }
+
+  async play(record: AuditRecord, place: Place): Promise<ReplayedCycle | undefined> {
+    const controller = this.#controller;
+    if (record.type === 'start') {
+      if (record.cause !== 'rotation' || !controller || this.#isInGap) await this.#start(record, place);
+      return undefined;
+    }
+    if (record.type === 'note' && record.cause === 'gap') this.#isInGap = true;
+    if (record.type === 'note' || this.#isInGap) return undefined;
+    if (!controller) throw new InputError('the audit log must begin with a "start" record; give whole files');
+    if (record.type !== 'cycle') return void applyStep(controller, record);
+    const run = runCycle(controller, Date.parse(record.time), (check) => check === record.overdue_at_check);
+    const decision = cycleRecord(run, record.seq);
+    return { decision, logged: isDeepStrictEqual(gistOf(decision), gistOf(record)) ? undefined : record };
+  }
+
+  async #start(start: StartRecord, place: Place): Promise<void> {
+    const { config, isWhatIf, warn } = this.#options;
     const modelConfig = isWhatIf ? config : { ...start.config, model: config.model };
     const key = JSON.stringify(modelConfig);
-    if (built?.key !== key) {
+    if (this.#model?.key !== key) {
       const network = await buildNetwork(modelConfig);
-      built = { key, network, sha256: modelDigest(network) };
+      this.#model = { key, network, sha256: modelDigest(network) };
     }
-    if (!isWhatIf && built.sha256 !== start.model_sha256) {
+    if (!isWhatIf && this.#model.sha256 !== start.model_sha256) {
       warn(`the model is not the one that this log was written with (${start.config.model}, as it was then)`, place);
     }
     if (start.cause === 'rotation' || start.cause === 'gap') {
       warn("this begins in mid-run, without the controller's memory of earlier cycles, so decisions may differ", place);
     }
-    return startController(built.network, isWhatIf ? { ...start, options: controllerOptionsOf(config) } : start);
-  };
+    const options = isWhatIf ? controllerOptionsOf(config) : start.options;
+    this.#controller = startController(this.#model.network, { ...start, options });
+    this.#isInGap = false;
+  }
 }
 
 /** What must agree: all but the words. */

@@ -72,10 +72,11 @@ async function runNetworks(options: ServiceOptions, { networks, monitor, store, 
   const onFailure = (): void => {
     if (!store.shared && !failures().includes(undefined)) giveUp.abort();
   };
+  const common = { isModeExplicit, hasNeighbours: configs.length > 1, store, signal, sinceMs: lastEndMs, onFailure };
   for (const config of configs) {
     const { name } = config;
     const own = { config, seat: pool.seat(name), monitor: monitor.network(name), log: log.child({ network: name }) };
-    networks.set(name, new NetworkService({ ...own, isModeExplicit, store, signal, sinceMs: lastEndMs, onFailure }));
+    networks.set(name, new NetworkService({ ...common, ...own }));
   }
   if (!signal.aborted) await Promise.all([...networks.values()].map((network) => network.run()));
   if (!options.signal.aborted) throw causeOf(failures());

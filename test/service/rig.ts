@@ -10,7 +10,9 @@ import { configFile, runVvo, spawnVvo, tempFolder, until } from '../support/vvo-
 export const { network } = await loadModel('ieee14');
 
 /** Frame values for sabotage.mjs. */
-export const [CRASH, THROW, HANG, STALL] = [1001, 1002, 1003, 1004].map((code) => ({ 'bus/2/va_deg': code }));
+export const [CRASH, THROW, HANG, STALL, DAWDLE] = [1001, 1002, 1003, 1004, 1005].map((code) => ({
+  'bus/2/va_deg': code,
+}));
 
 const closers: (() => Promise<void>)[] = [];
 afterAll(async () => {

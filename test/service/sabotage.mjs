@@ -12,6 +12,7 @@ const MISDEEDS = {
   1002: () => {
     throw new TypeError('sabotaged');
   },
+  1005: () => pause(300),
   1003: () => {
     for (;;);
   },

@@ -1,6 +1,7 @@
 /** Reads an audit log back. */
 import { existsSync, statSync } from 'node:fs';
 import { Ajv } from 'ajv';
+import { MODES } from '../../config/names.js';
 import { InputError, type Place } from '../../errors.js';
 import { fileError, readText } from '../../formats/text.js';
 import { networkDirectory } from '../state/local-stores.js';
@@ -20,24 +21,29 @@ export interface PlacedRecord {
 const OBJECT = { type: 'object' };
 const TEXT = { type: 'string' };
 const LIST = { type: 'array', items: OBJECT };
-const STATE = { type: 'object', required: ['mode', 'devices'] };
+const having = (properties: object): object => ({ type: 'object', properties, required: Object.keys(properties) });
+const MODE = { enum: MODES };
+const STATE = having({ mode: MODE, devices: OBJECT });
+const ACTION = {
+  anyOf: [
+    having({ type: { const: 'mode' }, mode: MODE }),
+    having({ type: { const: 'lock-out' }, point: TEXT, locked: { type: 'boolean' } }),
+  ],
+};
 
 /** The fields that a replay reads, by the record's type. */
 const FIELDS: Readonly<Record<AuditRecord['type'], object>> = {
   start: { cause: TEXT, model_sha256: TEXT, config: OBJECT, options: OBJECT, state: STATE, steps: LIST },
   frame: { frame_time: TEXT, values: OBJECT },
-  event: { event: OBJECT },
-  action: { action: OBJECT },
+  event: { event: having({ type: { enum: ['fault', 'cleared', 'unsent'] } }) },
+  action: { action: ACTION },
   cycle: { outcome: TEXT, state: TEXT, mode: TEXT, commands: LIST, alarms: LIST },
   note: { cause: TEXT },
 };
 
 const ajv = new Ajv();
 const VALIDATORS = new Map(
-  Object.entries(FIELDS).map(([type, fields]) => {
-    const properties = { time: TEXT, ...fields };
-    return [type, ajv.compile({ type: 'object', properties, required: Object.keys(properties) })];
-  }),
+  Object.entries(FIELDS).map(([type, fields]) => [type, ajv.compile(having({ time: TEXT, ...fields }))]),
 );
 
 /** The files behind a path: itself, or the audit files of a network's directory or of a state directory. */

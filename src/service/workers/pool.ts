@@ -14,12 +14,16 @@ import { ControllerLost, Thread } from './thread.js';
 export const SLOW_JOB_LIMIT_MS = 300_000;
 
 const TICK_MS = 100;
-/** A network is slow once this many cycles running have each taken this long. */
+/**
+ * A network is slow once this many cycles running have each taken this long, and this many times as long as is usual
+ * in its thread. The last keeps a busy machine from making them all slow.
+ */
 const SLOW_CYCLES = 5;
 const SLOW_CYCLE_MS = 50;
+const SLOW_FACTOR = 5;
 /** How long a network may keep the others of its thread waiting. */
 const STUCK_MS = 1000;
-/** On an overloaded machine every network looks slow, and more threads would not help. */
+/** Bounds the threads, and so the memory, that trouble can cost. */
 const MOST_SET_APART = 8;
 
 /** A network's place in the pool. */
@@ -39,6 +43,7 @@ interface Occupant {
   readonly network: string;
   isAlone: boolean;
   slowCycles: number;
+  busyMs?: number;
   thread?: Thread;
 }
 
@@ -93,10 +98,21 @@ export class WorkerPool {
       this.#log.error({ network: occupant.network, stack: reply.stack }, `a fault in the program: ${reply.failure}`);
       throw new ControllerLost(`the worker failed: ${reply.failure}`, true);
     }
-    if ('cycle' in reply && reply.cycle.report.solve) {
-      occupant.slowCycles = reply.cycle.busyMs > SLOW_CYCLE_MS ? occupant.slowCycles + 1 : 0;
-    }
+    if ('cycle' in reply && reply.cycle.report.solve) this.#time(occupant, reply.cycle.busyMs);
     return reply;
+  }
+
+  #time(occupant: Occupant, busyMs: number): void {
+    const isSlow = busyMs > SLOW_CYCLE_MS && busyMs > SLOW_FACTOR * this.#usualMsBeside(occupant);
+    occupant.busyMs = busyMs;
+    occupant.slowCycles = isSlow ? occupant.slowCycles + 1 : 0;
+  }
+
+  /** The median of the last solving cycles of the thread's other networks. */
+  #usualMsBeside(occupant: Occupant): number {
+    const others = occupant.thread ? this.#occupantsOf(occupant.thread).filter((other) => other !== occupant) : [];
+    const times = others.flatMap(({ busyMs }) => busyMs ?? []).sort((a, b) => a - b);
+    return times[(times.length - 1) >> 1] ?? Infinity;
   }
 
   #place(occupant: Occupant): void {

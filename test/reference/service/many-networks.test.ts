@@ -1,7 +1,9 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { CRASH, openRig, STALL } from '../../service/rig.js';
+import { whenConnected } from '../../../src/bus/bus.js';
+import { openPlantLink } from '../../../src/bus/plant-link.js';
+import { CRASH, DAWDLE, openRig, STALL } from '../../service/rig.js';
 import type { SteppedPlant } from '../../support/stepped-plant.js';
 import { type RunningVvo, tempFolder } from '../../support/vvo-process.js';
 
@@ -17,7 +19,11 @@ describe('networks that share a process and a worker', () => {
     rig = await openRig({
       workers: 1,
       service: { overdue_after: '2min' },
-      networks: [{ name: 'broken', model }, ...['north', 'south', 'east', 'damaged'].map((name) => ({ name }))],
+      networks: [
+        { name: 'broken', model },
+        ...['north', 'south', 'east', 'west', 'damaged'].map((name) => ({ name })),
+        { name: 'flooded', service: { clock: 'wall' } },
+      ],
     });
     mkdirSync(join(rig.state, 'damaged'));
     writeFileSync(join(rig.state, 'damaged', 'state.json'), '');
@@ -50,17 +56,29 @@ describe('networks that share a process and a worker', () => {
     expect((await south.answerTo(time)).status.state).toBe('controlling');
   });
 
-  it('go on controlling while one is flooded', async () => {
-    const flood = setInterval(() => {
-      for (let count = 0; count < 20; count++) north.link.publishFrame(`{"time":1,"values":{"x${count}":1}}`);
-    }, 2);
-    try {
-      for (let frame = 0; frame < 10; frame++) expect((await east.step()).status.state).toBe('controlling');
-    } finally {
-      clearInterval(flood);
-    }
-    expect(await vvo.metric('vvo_rejects_total', { network: 'north' })).toBeGreaterThan(0);
+  it('go on controlling while one is flooded, at limits that suit its size', async () => {
+    const values = Object.fromEntries(Array.from({ length: 2000 }, (_, index) => [`${index}`.padEnd(100), 1]));
+    const text = JSON.stringify({ time: Date.now(), values });
+    const link = openPlantLink({ network: 'flooded', bus: { url: rig.broker.url } });
+    await whenConnected(link);
+    // 8 MB in all, which a network alone in its process would take.
+    for (let frame = 0; frame < 40; frame++) link.publishFrame(text);
+    expect((await east.step()).status.state).toBe('controlling');
+    await vvo.until(() => vvo.metric('vvo_rejects_total', { network: 'flooded', cause: 'too_fast' }));
+    expect((await vvo.logged(/more arrives than the limit/)).msg).toContain(`${2 * 2 ** 20} bytes`);
     expect(await vvo.metric('vvo_rejects_total', { network: 'east' })).toBe(0);
+    await link.close();
+  });
+
+  it('give one that is always slow a worker to itself', async () => {
+    const west = await rig.plant({ name: 'west' });
+    const isApart = () => vvo.logs().some(({ network, msg }) => network === 'west' && /to itself/.test(msg));
+    for (let frame = 0; frame < 40 && !isApart(); frame++) {
+      await east.step();
+      expect((await west.step(DAWDLE)).status.state).toBe('controlling');
+    }
+    expect(isApart()).toBe(true);
+    expect((await west.step()).status.state).toBe('controlling');
   });
 
   it('take up one whose store has been mended', async () => {
