@@ -5,6 +5,8 @@ import type { NatsConnection } from '@nats-io/transport-node';
 import { parseJson } from '../../bus/validation.js';
 
 const FORMAT_VERSION = 1;
+/** NATS servers before 2.10. */
+const RACY_VERSIONS = /^2\.\d\./;
 
 /** The value of a key. */
 export interface Deed {
@@ -56,10 +58,19 @@ export class Bucket {
   /** Resolves with the new revision, if the key was still at `revision`. One that rejects may yet have been stored. */
   write(key: string, deed: Deed, revision: number): Promise<number> {
     const value = JSON.stringify({ version: FORMAT_VERSION, ...deed });
-    return this.#use((store) => store.put(key, value, { previousSeq: revision, timeout: this.#options.timeoutMs }));
+    return this.#use(async (_, connection) => {
+      // A cluster of these versions may compare before it agrees on an order, and so let two writes from one revision
+      // through. It does drop a repeated message ID in the agreed order.
+      const msgID =
+        revision > 0 && RACY_VERSIONS.test(connection.info?.version ?? '') ? `${key}@${revision}` : undefined;
+      const terms = { msgID, expect: { lastSubjectSequence: revision }, timeout: this.#options.timeoutMs };
+      const { seq, duplicate } = await jetstream(connection).publish(`$KV.${this.name}.${key}`, value, terms);
+      if (duplicate) throw new Error(`${key} was written at the same time by another`);
+      return seq;
+    });
   }
 
-  async #use<Result>(act: (store: KV) => Promise<Result>): Promise<Result> {
+  async #use<Result>(act: (store: KV, connection: NatsConnection) => Promise<Result>): Promise<Result> {
     const connection = this.#connection();
     if (!connection) throw new Error('NATS is not connected');
     if (this.#opened?.connection !== connection) this.#opened = { connection, store: this.#open(connection) };
@@ -69,7 +80,7 @@ export class Bucket {
       throw error;
     };
     const store = await opened.store.catch(forget);
-    return act(store).catch((error) =>
+    return act(store, connection).catch((error) =>
       /stream not found/.test(String(error)) ? forget(error) : Promise.reject(error),
     );
   }

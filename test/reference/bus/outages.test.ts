@@ -7,6 +7,7 @@ import { connect } from '@nats-io/transport-node';
 import { afterAll, describe, it } from 'vitest';
 import { judgeSetpoints } from '../../../src/bus/device-rule.js';
 import { loadModel } from '../../../src/config/load-model.js';
+import { Bucket } from '../../../src/service/cluster/bucket.js';
 import { BROKERS, hasMosquitto, hasNats, startMosquitto, startNatsCluster } from '../../support/brokers.js';
 import { steppedPlant } from '../../support/stepped-plant.js';
 import { configFile, runVvo, tempFolder, until } from '../../support/vvo-process.js';
@@ -135,5 +136,21 @@ describe.concurrent.skipIf(!hasNats || !hasMosquitto)('three replicas on three N
     );
     const { devices } = await (await (await until(leader)).get('/api/v1/networks/north')).json();
     expect(devices.filter(({ locked }) => locked).map(({ point }) => point)).toEqual(['tap/8/position']);
+  });
+});
+
+describe.concurrent.skipIf(!hasNats)('a bucket on three NATS nodes', () => {
+  it('lets exactly one of three simultaneous writes through', async ({ expect }) => {
+    const { nodes } = await running(startNatsCluster());
+    const connections = await Promise.all(nodes.map(({ url }) => connect({ servers: url })));
+    endings.push(...connections.map((one) => () => one.close()));
+    const buckets = connections.map((one) => new Bucket({ name: 'vvo', timeoutMs: 5000 }, () => one));
+    for (const bucket of buckets) await until(() => bucket.read('key').catch(() => false));
+    for (let round = 0, revision = 0; round < 50; round++) {
+      const writes = buckets.map((bucket, at) => bucket.write('key', { tenure: `${at}`, replica: `${at}` }, revision));
+      const won = (await Promise.allSettled(writes)).filter(({ status }) => status === 'fulfilled');
+      expect(won.length).toBe(1);
+      revision = won[0].value;
+    }
   });
 });
