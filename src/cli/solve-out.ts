@@ -6,10 +6,13 @@ import { modelSource } from '../config/source.js';
 import { InputError } from '../errors.js';
 import { parseCase } from '../formats/matpower/case.js';
 import { writeMatpower } from '../formats/matpower/write.js';
+import { writeAddedEquipment } from '../formats/opendss/added-equipment-script.js';
+import { readOpenDss } from '../formats/opendss/index.js';
 import { writeSetpointScript } from '../formats/opendss/setpoint-script.js';
 import { readText } from '../formats/text.js';
 import type { OperatingPoint } from '../network/operating-point.js';
 import { writeWhole } from './files.js';
+import { warn } from './output.js';
 
 /** Checks `file` at once, and returns what writes it. */
 export function solutionWriter({ network, config }: LoadedModel, file: string): (state: OperatingPoint) => void {
@@ -22,6 +25,14 @@ export function solutionWriter({ network, config }: LoadedModel, file: string): 
   if (existing && existing.ino === model?.ino && existing.dev === model.dev) {
     throw new InputError('is the model itself; give --out another name', { file });
   }
-  if (format === 'opendss') return (state) => writeWhole(file, writeSetpointScript(network, state.conditions.settings));
+  if (format === 'opendss') {
+    if (config.loads) warn(`${file} keeps the script's own load models, and not those under "loads"`);
+    const script = readOpenDss(path);
+    return (state) =>
+      writeWhole(
+        file,
+        writeAddedEquipment(script, network, state) + writeSetpointScript(script, state.conditions.settings),
+      );
+  }
   return (state) => writeWhole(file, writeMatpower(parseCase(readText(path), path), network, state, parse(file).name));
 }

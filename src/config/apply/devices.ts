@@ -15,12 +15,16 @@ export function setDevices(draft: Draft): void {
   if (!entries) return;
   const { devices, elements } = draft.network;
   const driven = new Map(elements.flatMap(({ drive }, element) => (drive ? [[drive.device, element]] : [])));
+  const givenMax = devices.map(({ max }) => max);
   const names = devices.map((device) => [deviceName(device), device.point]);
   draft.eachNamed({ path: ['devices'], entries, what: 'device', names }, (index, entry, refuse) => {
     const resized = withStepSize(draft, devices[index], driven.get(index), entry, refuse);
     devices[index] = withGang(withRange(resized, entry, refuse), entry, refuse);
     const drive = elements[driven.get(index) ?? -1]?.drive;
     const { group, min, max } = devices[index];
+    if (group === 'capacitors' && draft.network.kind !== 'balanced' && max > givenMax[index]) {
+      refuse(`must be at most the bank's number of steps, ${givenMax[index]}`, 'max');
+    }
     if (group === 'taps' && drive && [min, max].some((end) => Math.abs(drive.slope * end) > drive.offset / 2)) {
       refuse(`positions from ${min} to ${max} would change the ratio by more than half`);
     }

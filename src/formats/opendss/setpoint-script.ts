@@ -47,7 +47,7 @@ function tappedWinding({ ends, admittance: [, , square] }: Element): number {
 }
 
 /** In a kind of bracket that the name does not close. */
-function quoted(name: string): string {
+export function quoted(name: string): string {
   if (/^[\w.-]+$/.test(name)) return name;
   const [open, close] = ['""', "''", '[]', '{}', '()'].find((pair) => !name.includes(pair[1])) ?? ['', ''];
   return open + name + close;
