@@ -121,8 +121,12 @@ export class Capacitor extends Bank {
       Array.from({ length: count }, (_, step) => factor * (values[step] ?? values[0]));
     const { kvar, cuf, r, xl, harm, states } = this.#steps;
     this.#steps = {
-      ...{ kvar: spread(kvar, share), cuf: spread(cuf), r: spread(r, 1 / share), xl: spread(xl, 1 / share) },
-      ...{ harm: spread(harm), states: spread(this.stepCount === 1 ? [1] : states) },
+      kvar: spread(kvar, share),
+      cuf: spread(cuf),
+      r: spread(r, 1 / share),
+      xl: spread(xl, 1 / share),
+      harm: spread(harm),
+      states: spread(this.stepCount === 1 ? [1] : states),
     };
   }
 
@@ -167,8 +171,13 @@ export class Capacitor extends Bank {
 }
 
 const REACTOR_FORMS: Readonly<Record<string, string>> = {
-  ...{ kvar: 'kvar', x: 'ohms', z: 'ohms', lmh: 'ohms' },
-  ...{ rmatrix: 'matrix', xmatrix: 'matrix', z1: 'sequence' },
+  kvar: 'kvar',
+  x: 'ohms',
+  z: 'ohms',
+  lmh: 'ohms',
+  rmatrix: 'matrix',
+  xmatrix: 'matrix',
+  z1: 'sequence',
 };
 
 export class Reactor extends Bank {

@@ -26,10 +26,31 @@ export class RegControl extends CircuitObject {
     revdelay revneutral eventlog remoteptratio tapnum reset ldc_z rev_z cogen basefreq enabled like`);
 
   readonly given = {
-    ...{ winding: 1, tapwinding: 1, ptratio: 60, remoteptratio: 60, ctprim: 300, vlimit: 0 },
-    ...{ vreg: 120, band: 3, r: 0, x: 0, ldc_z: 0, delay: 15, tapdelay: 2, maxtapchange: 16, inversetime: false },
-    ...{ revvreg: 120, revband: 3, revr: 0, revx: 0, rev_z: 0, revthreshold: 100, revdelay: 60 },
-    ...{ reversible: false, revneutral: false, cogen: false },
+    winding: 1,
+    tapwinding: 1,
+    ptratio: 60,
+    remoteptratio: 60,
+    ctprim: 300,
+    vlimit: 0,
+    vreg: 120,
+    band: 3,
+    r: 0,
+    x: 0,
+    ldc_z: 0,
+    delay: 15,
+    tapdelay: 2,
+    maxtapchange: 16,
+    inversetime: false,
+    revvreg: 120,
+    revband: 3,
+    revr: 0,
+    revx: 0,
+    rev_z: 0,
+    revthreshold: 100,
+    revdelay: 60,
+    reversible: false,
+    revneutral: false,
+    cogen: false,
   };
   phase: SensedPhase = 0;
   /** Where it senses, if not at its own winding. */
@@ -88,8 +109,18 @@ export class CapControl extends CircuitObject {
     controlsignal basefreq enabled like`);
 
   readonly given = {
-    ...{ terminal: 1, ptratio: 60, ctratio: 60, onsetting: 300, offsetting: 200, pctminkvar: 50 },
-    ...{ delay: 15, delayoff: 15, deadtime: 300, voltoverride: false, vmin: 115, vmax: 126 },
+    terminal: 1,
+    ptratio: 60,
+    ctratio: 60,
+    onsetting: 300,
+    offsetting: 200,
+    pctminkvar: 50,
+    delay: 15,
+    delayoff: 15,
+    deadtime: 300,
+    voltoverride: false,
+    vmin: 115,
+    vmax: 126,
   };
   type: CapacitorTrigger['type'] = 'current';
   phases: Record<'ptphase' | 'ctphase', SensedPhase> = { ptphase: 0, ctphase: 0 };

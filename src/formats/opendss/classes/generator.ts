@@ -27,7 +27,8 @@ export abstract class ProducingElement extends PoweredElement {
   response(): VoltageResponse {
     const { vminpu, vmaxpu } = this.given;
     const impedanceShare = this.isDelta && this.phases === 1 ? 1 / 3 : 1;
-    return this.circuit.sharedResponse({ kind: this.model, vminpu, vmaxpu, impedanceShare }, generationResponse);
+    const shape = { kind: this.model, vminpu, vmaxpu, impedanceShare };
+    return this.circuit.shared(JSON.stringify(shape), () => generationResponse(shape));
   }
 
   protected refuseBalancedCurrent(): void {
@@ -45,8 +46,16 @@ export class Generator extends ProducingElement {
 
   readonly kind = 'generator';
   readonly given = {
-    ...{ kv: 12.47, kw: 1000, kvar: 60, pf: 0.88, model: 1, vminpu: 0.9, vmaxpu: 1.1 },
-    ...{ balanced: false, dispvalue: 0, forceon: false },
+    kv: 12.47,
+    kw: 1000,
+    kvar: 60,
+    pf: 0.88,
+    model: 1,
+    vminpu: 0.9,
+    vmaxpu: 1.1,
+    balanced: false,
+    dispvalue: 0,
+    forceon: false,
   };
   #isFixed = false;
   #isDispatched = false;

@@ -7,8 +7,19 @@ import { type Kva, kvarAt } from './powered.js';
 import { XyCurve } from './shapes.js';
 
 const INVERTER = {
-  ...{ kv: 12.47, pf: 1, kvar: 0, model: 1, vminpu: 0.9, vmaxpu: 1.1, '%pminnovars': 0, '%pminkvarmax': 0 },
-  ...{ balanced: false, limitcurrent: false, varfollowinverter: false, wattpriority: false, pfpriority: false },
+  kv: 12.47,
+  pf: 1,
+  kvar: 0,
+  model: 1,
+  vminpu: 0.9,
+  vmaxpu: 1.1,
+  '%pminnovars': 0,
+  '%pminkvarmax': 0,
+  balanced: false,
+  limitcurrent: false,
+  varfollowinverter: false,
+  wattpriority: false,
+  pfpriority: false,
 };
 
 const LAST_PROPERTIES = `kvdc kp pitol safevoltage safemode dynamiceq dynout controlmode amplimit amplimitgain spectrum
@@ -149,8 +160,18 @@ export class Storage extends Inverter {
   readonly kind = 'generator';
   readonly given = {
     ...INVERTER,
-    ...{ kva: 25, kwrated: 25, '%kwrated': 100, kwhrated: 50, kwhstored: 50, '%reserve': 20, '%cutout': 0 },
-    ...{ '%discharge': 100, '%charge': 100, '%idlingkw': 1, dischargetrigger: 0, chargetrigger: 0 },
+    kva: 25,
+    kwrated: 25,
+    '%kwrated': 100,
+    kwhrated: 50,
+    kwhstored: 50,
+    '%reserve': 20,
+    '%cutout': 0,
+    '%discharge': 100,
+    '%charge': 100,
+    '%idlingkw': 1,
+    dischargetrigger: 0,
+    chargetrigger: 0,
   };
   #direction = 0;
   #hasKva = false;

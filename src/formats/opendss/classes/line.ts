@@ -14,7 +14,11 @@ import {
 import { constantsOf, EARTH_MODELS, LineGeometry, LineSpacing, type Position, placeWires } from './line-geometry.js';
 import { PassiveElement } from './passive.js';
 
+const DEFAULTS = { ...SEQUENCE_DEFAULTS, ...EARTH_DEFAULTS, length: 1, switch: false };
 const SWITCH = { r1: 1, x1: 1, r0: 1, x0: 1, c1: 1.1, c0: 1, length: 0.001 };
+
+/** Many lines share a code or a geometry, whose impedance is then inverted once. */
+const inverses = new WeakMap<Matrix, Matrix>();
 
 export class Line extends PassiveElement {
   static readonly className = 'line';
@@ -23,9 +27,11 @@ export class Line extends PassiveElement {
     normamps emergamps faultrate pctperm repair basefreq enabled like`);
 
   readonly kind = 'line';
-  readonly given = { ...SEQUENCE_DEFAULTS, ...EARTH_DEFAULTS, length: 1, switch: false };
+  readonly given = { ...DEFAULTS };
   /** For each unit of length, unless a geometry or a spacing gives them. */
-  #constants = sequenceConstants(3, this.given, this.baseFrequencyHz);
+  #constants = this.circuit.shared(`line ${this.baseFrequencyHz}`, () =>
+    sequenceConstants(3, this.given, this.baseFrequencyHz),
+  );
   #bySequence = true;
   /** The circuit's count of solutions when a sequence value changed. The next solution takes the change in. */
   #changedAt: number | undefined;
@@ -132,7 +138,8 @@ export class Line extends PassiveElement {
     this.#constants = code.constants;
     this.baseFrequencyHz = basefreq;
     this.phases = code.phases;
-    if (code.bySequence) this.#calculate();
+    if (code.bySequence) this.#changedAt = undefined;
+    if (code.bySequence && code.phases === 1) this.#calculate();
   }
 
   /** A single phase has the positive-sequence values alone. */
@@ -172,10 +179,11 @@ export class Line extends PassiveElement {
     const length = this.given.length * (constructed ? (this.#unit ?? 1) : 1 / this.#unitsPerCodeUnit);
     const { impedance, shunt } = constructed ?? this.#atCircuitFrequency();
     if (impedance.length !== this.phases) this.fail(`it has no impedances for its ${this.phases} phases`);
-    const series = invert(mapMatrix(impedance, (z) => scale(z, length)));
+    const series = inverses.get(impedance) ?? invert(impedance);
+    inverses.set(impedance, series);
     return [
       twoEnded(
-        series,
+        mapMatrix(series, (y) => scale(y, 1 / length)),
         mapMatrix(shunt, (y) => scale(y, length / 2)),
       ),
     ];

@@ -17,8 +17,14 @@ type Form = 'kw' | 'kvar' | 'kva' | 'allocated' | 'billed';
 
 /** The last of these to be given decides how its power is found. */
 const FORMS: Readonly<Record<string, Form>> = {
-  ...{ kw: 'kw', kvar: 'kvar', kva: 'kva', xfkva: 'allocated', allocationfactor: 'allocated' },
-  ...{ kwh: 'billed', kwhdays: 'billed', cfactor: 'billed' },
+  kw: 'kw',
+  kvar: 'kvar',
+  kva: 'kva',
+  xfkva: 'allocated',
+  allocationfactor: 'allocated',
+  kwh: 'billed',
+  kwhdays: 'billed',
+  cfactor: 'billed',
 };
 
 export class Load extends PoweredElement {
@@ -29,9 +35,23 @@ export class Load extends PoweredElement {
 
   readonly kind = 'load';
   readonly given = {
-    ...{ kv: 12.47, kw: 10, kvar: kvarAt(10, 0.88), kva: 10 / 0.88, pf: 0.88, rneut: -1 },
-    ...{ xfkva: 0, allocationfactor: 0.5, kwh: 0, kwhdays: 30, cfactor: 4 },
-    ...{ model: 1, vlowpu: 0.5, vminpu: 0.95, vmaxpu: 1.05, cvrwatts: 1, cvrvars: 2 },
+    kv: 12.47,
+    kw: 10,
+    kvar: kvarAt(10, 0.88),
+    kva: 10 / 0.88,
+    pf: 0.88,
+    rneut: -1,
+    xfkva: 0,
+    allocationfactor: 0.5,
+    kwh: 0,
+    kwhdays: 30,
+    cfactor: 4,
+    model: 1,
+    vlowpu: 0.5,
+    vminpu: 0.95,
+    vmaxpu: 1.05,
+    cvrwatts: 1,
+    cvrvars: 2,
   };
   #form: Form = 'kw';
   #status: Status = 'variable';
@@ -86,6 +106,7 @@ export class Load extends PoweredElement {
     const { model, vlowpu, vminpu, vmaxpu, cvrwatts, cvrvars } = this.given;
     if (model === 8 && this.#zipv.length < 6) this.fail('model=8 needs the seven values of zipv');
     const zipv = [...this.#zipv.slice(0, 7), 0];
-    return this.circuit.sharedResponse({ model, vlowpu, vminpu, vmaxpu, cvrwatts, cvrvars, zipv }, loadResponse);
+    const shape = { model, vlowpu, vminpu, vmaxpu, cvrwatts, cvrvars, zipv };
+    return this.circuit.shared(JSON.stringify(shape), () => loadResponse(shape));
   }
 }

@@ -116,8 +116,10 @@ export abstract class CircuitElement extends CircuitObject {
 
   /** Where the script names no node, the phases take 1, 2, 3… and a neutral is earthed. */
   connection(terminal: number): Connection {
-    const { bus, nodes } = this.buses[terminal] ?? this.defaultBus(terminal);
-    return { bus, nodes: Array.from({ length: this.conductors }, (_, k) => nodes[k] ?? (k < this.phases ? k + 1 : 0)) };
+    const { bus, nodes: named } = this.buses[terminal] ?? this.defaultBus(terminal);
+    const nodes: number[] = [];
+    for (let k = 0; k < this.conductors; k++) nodes.push(named[k] ?? (k < this.phases ? k + 1 : 0));
+    return { bus, nodes };
   }
 
   protected defaultBus(terminal: number): Connection {

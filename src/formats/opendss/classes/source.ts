@@ -39,8 +39,17 @@ export class Source extends PassiveElement {
 
   readonly kind = 'source';
   readonly given = {
-    ...{ basekv: 115, pu: 1, angle: 0, frequency: this.baseFrequencyHz, basemva: 100 },
-    ...{ mvasc3: 2000, mvasc1: 2100, isc3: 10_000, isc1: 10_540, x1r1: 4, x0r0: 3 },
+    basekv: 115,
+    pu: 1,
+    angle: 0,
+    frequency: this.baseFrequencyHz,
+    basemva: 100,
+    mvasc3: 2000,
+    mvasc1: 2100,
+    isc3: 10_000,
+    isc1: 10_540,
+    x1r1: 4,
+    x0r0: 3,
   };
   /** In ohms, and in per unit, by sequence: 0, 1 and 2. */
   #ohms = [complex(1.9, 5.7), complex(1.65, 6.6), complex(1.65, 6.6)];

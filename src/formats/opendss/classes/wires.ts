@@ -19,10 +19,22 @@ export class WireData extends DssObject {
   static readonly properties = new Vocabulary(WIRE_PROPERTIES);
 
   readonly given = {
-    ...{ rdc: UNSET, rac: UNSET, gmrac: UNSET, radius: UNSET, capradius: UNSET },
-    ...{ epsr: 2.3, inslayer: UNSET, diains: UNSET, diacable: UNSET },
-    ...{ k: 2, diastrand: UNSET, gmrstrand: UNSET, rstrand: UNSET },
-    ...{ diashield: UNSET, tapelayer: UNSET, tapelap: 20 },
+    rdc: UNSET,
+    rac: UNSET,
+    gmrac: UNSET,
+    radius: UNSET,
+    capradius: UNSET,
+    epsr: 2.3,
+    inslayer: UNSET,
+    diains: UNSET,
+    diacable: UNSET,
+    k: 2,
+    diastrand: UNSET,
+    gmrstrand: UNSET,
+    rstrand: UNSET,
+    diashield: UNSET,
+    tapelayer: UNSET,
+    tapelap: 20,
   };
   #units: Partial<Record<string, LengthUnit>> = {};
 

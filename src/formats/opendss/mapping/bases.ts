@@ -11,9 +11,6 @@ import { UnloadedNetwork } from './unloaded.js';
 
 const SQRT3 = Math.sqrt(3);
 
-/** Of the highest voltage at its bus: a node with less is a neutral, or is dead. */
-export const NEUTRAL_SHARE = 0.25;
-
 export interface Bases {
   readonly buses: readonly Bus[];
   /** For each node: its bus's base, and its voltage with no load, neutral taps and the sources at 1 pu. */
@@ -60,9 +57,8 @@ function nearestBaseKv(
   voltagesKv: readonly Complex[],
   candidatesKv: readonly number[],
 ): number {
-  const sizes = [...nodes.values()].map((node) => size(voltagesKv[node]));
-  const highest = sizes.reduce((most, kv) => Math.max(most, kv), 0);
-  const lineKv = SQRT3 * (sizes.find((kv) => kv > NEUTRAL_SHARE * highest) ?? 0);
+  const [first] = nodes.values();
+  const lineKv = first === undefined ? 0 : SQRT3 * size(voltagesKv[first]);
   const miss = (candidate: number): number => Math.abs(1 - lineKv / candidate);
   return candidatesKv.reduce((best, candidate) => (miss(candidate) < miss(best) ? candidate : best)) / SQRT3;
 }

@@ -38,7 +38,7 @@ export function elementsOf(parts: readonly Part[], nodeKv: readonly number[], de
   const gangs = parallelRegulators(parts);
   return parts.map((part) => {
     const { object, kind, ends, inService } = part;
-    const kv = ends.flat().map((node) => (node === GROUND ? 0 : nodeKv[node]));
+    const kv = part.nodes.map((node) => (node === GROUND ? 0 : nodeKv[node]));
     const admittance = part.admittance.map((matrix) => {
       const [re, im]: number[][] = [[], []];
       for (let i = 0; i < kv.length; i++) {

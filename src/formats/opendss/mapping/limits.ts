@@ -3,7 +3,7 @@ import type { Place } from '../../../errors.js';
 import { GROUND, type Network, type VoltageLimit } from '../../../network/model.js';
 import { size, subtract, ZERO } from '../physics/complex.js';
 import type { Circuit } from '../script/circuit.js';
-import { type Bases, NEUTRAL_SHARE } from './bases.js';
+import type { Bases } from './bases.js';
 import { NodeSets } from './nodes.js';
 import type { Part } from './parts.js';
 
@@ -13,8 +13,14 @@ const ELSEWHERE = { min: 0.9, max: 1.1, service: false };
 /** Between two nodes: a phase and a neutral, two phases, or the two halves of a centre-tapped winding. */
 const NOMINAL_BETWEEN_NODES = [1, Math.sqrt(3), 2];
 
-/** How far the unloaded voltage may lie from the base for that to be the nominal voltage. */
-const BASE_TOLERANCE = 0.1;
+/** How far the unloaded voltage may lie from a base, or from a load's rating, that is still believed. */
+const BASE_TOLERANCE = 0.11;
+const RATING_TOLERANCE = 0.25;
+/** A rating this near a base is the same voltage, as 460 V is on a 480 V system. */
+const SAME_VOLTAGE = 0.05;
+
+/** Of the highest voltage at its bus: a node with less is a neutral, or is dead. */
+const NEUTRAL_SHARE = 0.25;
 
 type Placed = Pick<Network, 'nodes' | 'units' | 'ports'>;
 
@@ -39,14 +45,9 @@ export function limitsOf(
     const { name } = buses[network.nodes[from].bus];
     const point = `bus/${name}/vm_pu/${conductorOf(from)}${to === GROUND ? '' : `-${conductorOf(to)}`}`;
     if (limits.has(point) || !isEnergised(from, to)) return;
-    const miss = (nominal: number): number => Math.abs(across(from, to) / nominal - 1);
-    const guide = miss(ratedPu) <= BASE_TOLERANCE ? ratedPu : across(from, to);
-    const [nearest] = (to === GROUND ? [1] : NOMINAL_BETWEEN_NODES).toSorted(
-      (x, y) => Math.abs(x - guide) - Math.abs(y - guide),
-    );
-    const fits = miss(nearest) <= BASE_TOLERANCE || Math.abs(guide / nearest - 1) <= BASE_TOLERANCE / 2;
-    if (!fits) offBase.add(name);
-    if (fits || band.service) limits.set(point, { point, from, to, nominalPu: fits ? nearest : guide, ...band });
+    const { nominalPu, isBase } = nominalOf(across(from, to), to === GROUND ? [1] : NOMINAL_BETWEEN_NODES, ratedPu);
+    if (!isBase) offBase.add(name);
+    if (isBase || band.service) limits.set(point, { point, from, to, nominalPu, ...band });
   };
 
   for (const { unit, from, to, nominalPu } of network.ports) {
@@ -69,10 +70,21 @@ export function limitsOf(
   return [...limits.values()];
 }
 
+/** The voltage that a limit calls 1: the bus's base, unless the script's bases have none for this voltage level. */
+function nominalOf(
+  unloadedPu: number,
+  basesPu: readonly number[],
+  ratedPu: number,
+): { nominalPu: number; isBase: boolean } {
+  const guide = Math.abs(unloadedPu / ratedPu - 1) <= RATING_TOLERANCE ? ratedPu : unloadedPu;
+  const base = basesPu.reduce((best, each) => (Math.abs(each - guide) < Math.abs(best - guide) ? each : best));
+  const isBase = Math.abs(guide / base - 1) <= SAME_VOLTAGE || Math.abs(unloadedPu / base - 1) <= BASE_TOLERANCE;
+  return { nominalPu: isBase ? base : guide, isBase };
+}
+
 function tiedNodes(parts: readonly Part[], nodeCount: number): NodeSets {
   const tied = new NodeSets(nodeCount);
-  for (const { object, kind, ends } of parts) {
-    const nodes = ends.flat();
+  for (const { object, kind, ends, nodes } of parts) {
     for (const [a, b] of object.ties()) tied.join(nodes[a], nodes[b] ?? GROUND);
     if (kind === 'source') for (const node of ends[0]) tied.join(node, GROUND);
   }

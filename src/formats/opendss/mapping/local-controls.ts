@@ -70,8 +70,11 @@ class ControlMapper {
     // The compensator's settings are the volts that the CT's rated current drops.
     const puPerSetting = (puPerVolt * KVA_PER_UNIT) / this.#baseKv(sensor) / given.ctprim;
     const band = (volts: number, width: number, r: number, x: number, z: number): Band => ({
-      ...{ targetPu: volts * puPerVolt, widthPu: width * puPerVolt },
-      ...{ rPu: r * puPerSetting || 0, xPu: x * puPerSetting || 0, zPu: z * puPerSetting || 0 },
+      targetPu: volts * puPerVolt,
+      widthPu: width * puPerVolt,
+      rPu: r * puPerSetting || 0,
+      xPu: x * puPerSetting || 0,
+      zPu: z * puPerSetting || 0,
     });
     const voltsPerStep =
       (tapStep(transformer.windings.all[tapWinding]) * transformer.windingVolts(end)) / given.ptratio;

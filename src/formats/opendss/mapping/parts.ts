@@ -10,6 +10,8 @@ export interface Part {
   readonly object: PassiveElement;
   readonly kind: Element['kind'];
   readonly ends: readonly (readonly number[])[];
+  /** Those of `ends`, one after another. */
+  readonly nodes: readonly number[];
   readonly admittance: readonly Matrix[];
   readonly inService: boolean;
 }
@@ -22,10 +24,18 @@ export function partsOf(object: PassiveElement, table: NodeTable): Part[] {
   if (!object.enabled && (object instanceof Source || object instanceof Capacitor)) return [];
   const ends = object instanceof Source ? sourceEnds(object, table) : table.addTerminals(object);
   const admittance = object.admittance();
-  if (!admittance.every((matrix) => matrix.every((row) => row.every((y) => Number.isFinite(size(y)))))) {
+  if (!admittance.every((matrix) => Number.isFinite(largest(matrix)))) {
     object.fail('its impedance is zero or undefined; check its length, ratings and impedances');
   }
-  const part = { object, kind: object.kind, ends, admittance, inService: object.enabled };
+  const part = {
+    object,
+    kind: object.kind,
+    ends,
+    nodes: ends[0].concat(...ends.slice(1)),
+    admittance,
+    inService: object.enabled,
+  };
+  if (object.open.length === 0) return [part];
   const open = object.open
     .slice(0, object.terminals)
     .flatMap((conductors = new Set(), end) =>
@@ -59,6 +69,9 @@ function sourceEnds(source: Source, table: NodeTable): number[][] {
   return [table.add({ bus: source.fullName, nodes: own.map((_, k) => k + 1) }), own];
 }
 
+/** NaN if any entry is. */
 function largest(matrix: Matrix): number {
-  return matrix.flat().reduce((most, y) => Math.max(most, size(y)), 0);
+  let most = 0;
+  for (const row of matrix) for (const y of row) most = Math.max(most, size(y));
+  return most;
 }

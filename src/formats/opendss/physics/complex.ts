@@ -118,8 +118,8 @@ export type Pair = readonly [number, number];
 
 /** Adds the current y·(voltage across `source`) to the pair `target`. */
 export function stamp(matrix: Matrix, y: Complex, target: Pair, source: Pair = target): void {
-  for (const [a, row] of target.entries()) {
-    for (const [b, column] of source.entries())
-      matrix[row][column] = (a === b ? add : subtract)(matrix[row][column], y);
+  for (let a = 0; a < 2; a++) {
+    const row = matrix[target[a]];
+    for (let b = 0; b < 2; b++) row[source[b]] = a === b ? add(row[source[b]], y) : subtract(row[source[b]], y);
   }
 }

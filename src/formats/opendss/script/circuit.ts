@@ -1,5 +1,4 @@
 import { describePlace, type Place } from '../../../errors.js';
-import type { VoltageResponse } from '../../../network/voltage-response.js';
 import { didYouMean } from '../../../suggest.js';
 import { CircuitElement, type DssClass, type DssObject } from '../classes/object.js';
 import type { EarthModel } from '../physics/line-constants.js';
@@ -39,7 +38,7 @@ export class Circuit {
   readonly objects: DssObject[] = [];
   readonly #byClass = new Map<string, Map<string, DssObject>>();
   readonly #warnings = new Set<string>();
-  readonly #responses = new Map<string, VoltageResponse>();
+  readonly #shared = new Map<string, unknown>();
 
   constructor(files: ScriptFiles, frequencyHz: number) {
     this.files = files;
@@ -88,11 +87,9 @@ export class Circuit {
     return [...this.#warnings, ...(this.#warnings.size === MAX_WARNINGS ? ['further warnings are left out'] : [])];
   }
 
-  /** Thousands of loads have the same few models, so each is made once. */
-  sharedResponse<Model>(model: Model, make: (model: Model) => VoltageResponse): VoltageResponse {
-    const key = JSON.stringify(model);
-    const response = this.#responses.get(key) ?? make(model);
-    this.#responses.set(key, response);
-    return response;
+  /** What thousands of objects have in common, such as a load model, is made once for each `key`. */
+  shared<Thing>(key: string, make: () => Thing): Thing {
+    if (!this.#shared.has(key)) this.#shared.set(key, make());
+    return this.#shared.get(key) as Thing;
   }
 }
