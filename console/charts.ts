@@ -108,7 +108,7 @@ class Chart {
 
 export class Charts {
   readonly #losses = new Chart('losses', ['Now', 'At the first settings', 'As advised'], TIME, 'No estimate yet.');
-  readonly #savings = new Chart('savings', ['In losses', 'In demand'], TIME, 'Savings count while controlling.');
+  readonly #savings = new Chart('savings', ['In demand', 'In losses'], TIME, 'Savings count while controlling.');
   readonly #convergence = new Chart('convergence', ['Primal', 'Dual', 'μ'], ITERATIONS, 'No iterations to show.');
 
   showHistory(history: History = NO_HISTORY): void {
@@ -124,7 +124,7 @@ export class Charts {
     showPowers(this.#losses, 'losses-title', [losses, atStart, advised]);
     // Where no load depends on voltage, the two savings are one.
     const differ = demandSaved.some((mw, index) => Math.abs((mw ?? 0) - (saved[index] ?? 0)) > SAME_MW);
-    showPowers(this.#savings, 'savings-title', [saved, differ ? demandSaved : saved.map(() => null)]);
+    showPowers(this.#savings, 'savings-title', [demandSaved, differ ? saved : saved.map(() => null)]);
   }
 
   /** A stepped solve is several runs. Each goes on from where the one before ended, after a gap in the lines. */

@@ -46,6 +46,7 @@ export class DiagramDrawing {
     this.#branches();
     this.#buses();
     this.#stations();
+    this.#violations();
     if (selected !== undefined) this.#selection(selected);
     if (!this.#hasRoom('name')) return;
     for (const bus of this.#visible) {
@@ -79,7 +80,9 @@ export class DiagramDrawing {
     const { pen, scene } = this;
     const open = new Set(scene.picture.open_branches);
     const paths = new Map<string, Path2D>();
+    const isDense = !this.#hasRoom('dot');
     for (const [index, { from, to }] of scene.topology.branches.entries()) {
+      if (this.view.misses(this.#spots[from], this.#spots[to])) continue;
       const [a, b] = [scene.looks[from], scene.looks[to]];
       const look = a && b && { pu: (a.pu + b.pu) / 2, side: a.side === b.side ? a.side : undefined };
       const colour = open.has(index) ? 'open' : this.#colourOf(look);
@@ -95,11 +98,12 @@ export class DiagramDrawing {
         continue;
       }
       for (const { x, y } of route.slice(1)) path.lineTo(x, y);
+      if (isDense) continue;
       this.#noteDirection(from, route[1]);
       this.#noteDirection(to, route[route.length - 2]);
     }
     for (const [colour, path] of paths) {
-      pen.lineWidth = colour === 'open' || !this.#hasRoom('dot') ? 1.2 : 1.8;
+      pen.lineWidth = isDense || colour === 'open' ? 1 : 1.8;
       pen.strokeStyle = colour === 'open' ? this.#theme.faint : colour;
       pen.setLineDash(colour === 'open' ? [2, 5] : []);
       pen.stroke(path);
@@ -123,29 +127,25 @@ export class DiagramDrawing {
   }
 
   #buses(): void {
-    const { pen, scene } = this;
-    const { panel } = this.#theme;
+    if (!this.#hasRoom('dot')) return;
+    const { panel, faint } = this.#theme;
     const scale = this.#hasRoom('largeDot') ? 1.75 : 1.2;
-    if (this.#hasRoom('dot')) {
-      for (const bus of this.#visible) {
-        const look = scene.looks[bus];
-        this.#clearance.claim(this.#spots[bus], 7, 7);
-        drawSymbol(
-          pen,
-          'dot',
-          this.#spots[bus],
-          look ? panel : this.#theme.faint,
-          look ? this.#colourOf(look) : panel,
-          scale,
-        );
-      }
-    }
-    // A mark that is left out lies under another of its own kind.
-    const marks = { high: new Clearance(), low: new Clearance() };
     for (const bus of this.#visible) {
-      const side = scene.looks[bus]?.side;
+      const look = this.scene.looks[bus];
+      const [stroke, fill] = look ? [panel, this.#colourOf(look)] : [faint, panel];
+      this.#clearance.claim(this.#spots[bus], 7, 7);
+      drawSymbol(this.pen, 'dot', this.#spots[bus], stroke, fill, scale);
+    }
+  }
+
+  /** A mark is left out only where another of its kind touches it. */
+  #violations(): void {
+    const marks = { high: new Clearance(), low: new Clearance() };
+    const scale = this.#hasRoom('largeDot') ? 1.5 : 1;
+    for (const bus of this.#visible) {
+      const side = this.scene.looks[bus]?.side;
       if (!side || !marks[side].claim(this.#spots[bus], 9, 9)) continue;
-      drawSymbol(pen, side, this.#spots[bus], panel, this.#theme[side], scale * 0.95);
+      drawSymbol(this.pen, side, this.#spots[bus], this.#theme.panel, this.#theme[side], scale);
     }
   }
 
@@ -166,7 +166,8 @@ export class DiagramDrawing {
     const shown = [...stations.values()].filter(troubleOf);
     for (const kind of KINDS) {
       const more = [...stations.values()].filter((station) => station.symbol === kind && !troubleOf(station));
-      if (this.#hasRoom('device', shown.length + more.length)) shown.push(...more);
+      if (!this.#hasRoom('device', shown.length + more.length)) break;
+      shown.push(...more);
     }
     const drawn = shown.map((station) => ({ station, spot: this.#station(station) }));
     if (!this.#hasRoom('setting', drawn.length)) return;
@@ -217,7 +218,7 @@ export class DiagramDrawing {
     const fits = ({ x, y }: Spot): boolean => x > width / 2 && x < this.view.width - width / 2 && y > 6;
     const spot = this.#freeDirections(bus)
       .map((angle) => offset(beside, angle, gapPx + width / 2 + 1, gapPx + 6))
-      .find((each) => fits(each) && this.#clearance.claim(each, width + 3, 10));
+      .find((each) => fits(each) && this.#clearance.claim(each, width + 3, 12));
     if (!spot) return;
     pen.textAlign = 'center';
     pen.lineWidth = 3;

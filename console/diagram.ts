@@ -41,6 +41,11 @@ export class Diagram {
     byId('zoom-in').addEventListener('click', () => this.#zoom(ZOOM_STEP));
     byId('zoom-out').addEventListener('click', () => this.#zoom(1 / ZOOM_STEP));
     byId('zoom-fit').addEventListener('click', () => this.#zoom(0));
+    const enlarge = byId('enlarge');
+    enlarge.addEventListener('click', () => {
+      enlarge.ariaPressed = String(byId('panels').classList.toggle('enlarged'));
+      enlarge.closest('section')?.scrollIntoView();
+    });
     const canvas = this.#canvas;
     canvas.addEventListener('keydown', (event) => this.#onKey(event));
     canvas.addEventListener('dblclick', (event) => this.#zoom(ZOOM_STEP ** 2, spotOf(event)));
@@ -143,6 +148,7 @@ const distance = (a: Spot, b: Spot): number => Math.hypot(a.x - b.x, a.y - b.y);
 
 function keyOf({ band, topology }: Scene): HTMLElement[] {
   const kinds = new Set(topology.devices.map(({ point }) => deviceSymbol(point)));
+  if (topology.kind === 'three-phase') kinds.add('source');
   return [
     element('li', '', symbol('low', 'solid low'), 'under'),
     element('li', '', fixed(band.min, 2), element('span', 'ramp'), `${fixed(band.max, 2)} pu`),

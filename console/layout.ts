@@ -13,7 +13,7 @@ export interface Places {
 }
 
 export interface Layout extends Places {
-  /** Only a map keeps its proportions, and only a tree has right angles. */
+  /** A map has the model's coordinates, and a tree has right angles. */
   readonly kind: 'map' | 'tree' | 'mesh';
 }
 

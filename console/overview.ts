@@ -96,7 +96,9 @@ function saving({ present, optimised, estimated_saving: saved, state }: NetworkD
 }
 
 function energySaved({ estimated_energy_saved: saved }: NetworkDetail): Figure {
-  return { title: 'Estimated energy saved', ...inDemandAndLosses(energy(saved.demand_mwh), energy(saved.losses_mwh)) };
+  const title = 'Estimated energy saved';
+  if (saved.demand_mwh === 0) return { title, detail: 'Only while controlling' };
+  return { title, ...inDemandAndLosses(energy(saved.demand_mwh), energy(saved.losses_mwh)) };
 }
 
 function inDemandAndLosses(value: [string, string], inLosses: [string, string]): Omit<Figure, 'title'> {

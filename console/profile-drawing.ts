@@ -3,7 +3,7 @@ import { fixed } from './format.js';
 import type { Scene } from './scene.js';
 import { Clearance, drawSymbol, type Pen, type Spot, type Theme, theme } from './surface.js';
 
-const PADDING = { left: 52, right: 18, top: 6, bottom: 38, between: 8 };
+const PADDING = { left: 52, right: 26, top: 6, bottom: 38, between: 12 };
 const MOST_DOTTED = 400;
 
 interface Strip {
@@ -13,8 +13,8 @@ interface Strip {
   readonly limits: readonly number[];
 }
 
-/** A voltage between phases goes with the first of them. */
-export const stripOf = (phase: string): string => phase.split('-')[0];
+/** A voltage between phases goes with the leading one: 1-2, 2-3 and 3-1. */
+export const stripOf = (phase: string): string => (phase === '1-3' ? '3' : phase.split('-')[0]);
 
 export class ProfileDrawing {
   /** Where each bus's present voltages were drawn. */
@@ -51,6 +51,7 @@ export class ProfileDrawing {
       const top = PADDING.top + row * pitch;
       const strip = { phase, top, height: pitch - PADDING.between, limits: [...limits.keys()].filter(isShown) };
       this.#frame(strip);
+      if (phase) this.#title(strip);
       if (this.#isFeeder) this.#feeder(strip);
       else this.#grid(strip);
       this.#marks(strip, selected);
@@ -154,8 +155,16 @@ export class ProfileDrawing {
     const present = trace((limit) => scene.present(limit));
     this.#stroke(optimised, this.#theme['band-low'], isDense ? 1.5 : 4);
     this.#stroke(present, this.#theme.ink, isDense ? 0.6 : 1.1);
-    const title = strip.phase && `Phase ${strip.phase}`;
-    this.#text(title, { x: this.#across(0) + 8, y: this.#y(strip, scene.band.min) - 10 }, 'left');
+  }
+
+  #title({ phase, top, height, limits }: Strip): void {
+    const between = limits.filter((limit) => this.scene.topology.limits[limit].phase.includes('-'));
+    const title = between.length > limits.length / 2 ? `${phase}–${(Number(phase) % 3) + 1}` : phase;
+    this.pen.save();
+    this.pen.translate(this.#across(1) + 12, top + height / 2);
+    this.pen.rotate(Math.PI / 2);
+    this.#text(`Phase ${title}`, { x: 0, y: 0 }, 'center', this.#theme.ink);
+    this.pen.restore();
   }
 
   /** A stalk runs from each voltage to where the optimum would have it. */
@@ -214,7 +223,7 @@ export class ProfileDrawing {
     }
     const longest = buses.reduce((most, { name }) => (name.length > most.length ? name : most), '');
     const every = Math.ceil(
-      (buses.length * (this.pen.measureText(longest).width + 7)) / (this.#across(1) - this.#across(0)),
+      (buses.length * (this.pen.measureText(longest).width * 1.3 + 4)) / (this.#across(1) - this.#across(0)),
     );
     for (let bus = 0; bus < buses.length; bus += every) this.#text(buses[bus].name, { x: this.#x(bus), y }, 'center');
   }

@@ -9,7 +9,7 @@ export const SYMBOLS = {
   capacitor: 'M0-7v5M-5.5-2h11M-5.5 2h11M0 2v5',
   reactor: 'M0-7v2a4 2 0 0 1 0 3.3a4 2 0 0 1 0 3.4a4 2 0 0 1 0 3.3v2',
   inverter: 'M-6-6h12v12h-12zM-6 6L6-6M-3.8-2.8h3M0.8 3q.8-1.8 1.6 0t1.6 0',
-  source: 'M-6-6h12v12h-12zM0-6L6 0L0 6L-6 0z',
+  source: 'M-6-6h12v12h-12zM0-6L6 0L0 6L-6 0zM-6-6L6 6M6-6L-6 6',
   high: 'M0-4.5L5 4h-10z',
   low: 'M0 4.5L5-4h-10z',
   dot: circle(0, 2.8),

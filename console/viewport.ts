@@ -3,7 +3,9 @@ import type { Spot } from './surface.js';
 
 const MARGIN_PX = 36;
 const MOST_ZOOM = 400;
-const MOST_MESH_STRETCH = 1.7;
+const MOST_STRETCH = 1.7;
+/** With no more buses than this, coordinates are taken for a sketch, which may be stretched, and not for a survey. */
+const MOST_SKETCHED = 200;
 const WIDEST_LANE_PX = 80;
 
 /** The part of a layout that is in view. It is kept in shares of the whole, so that it survives a change of size. */
@@ -28,8 +30,9 @@ export class Viewport {
   resize(width: number, height: number): void {
     [this.width, this.height] = [width, height];
     const [across, down] = [(width - 2 * MARGIN_PX) / this.#span.x, (height - 2 * MARGIN_PX) / this.#span.y];
-    const { kind } = this.layout;
-    const most = kind === 'tree' ? WIDEST_LANE_PX : Math.min(across, down) * (kind === 'mesh' ? MOST_MESH_STRETCH : 1);
+    const { kind, x } = this.layout;
+    const isToScale = kind === 'map' && x.length > MOST_SKETCHED;
+    const most = kind === 'tree' ? WIDEST_LANE_PX : Math.min(across, down) * (isToScale ? 1 : MOST_STRETCH);
     this.#fitPx = { x: Math.min(across, most) * this.#span.x, y: Math.min(down, most) * this.#span.y };
   }
 
@@ -43,6 +46,16 @@ export class Viewport {
 
   holds({ x, y }: Spot, insetPx = 0): boolean {
     return x >= insetPx && y >= insetPx && x <= this.width - insetPx && y <= this.height - insetPx;
+  }
+
+  /** True if both lie beyond the same edge, so that no line between them can be seen. */
+  misses(a: Spot, b: Spot): boolean {
+    return (
+      Math.max(a.x, b.x) < 0 ||
+      Math.max(a.y, b.y) < 0 ||
+      Math.min(a.x, b.x) > this.width ||
+      Math.min(a.y, b.y) > this.height
+    );
   }
 
   panBy(dxPx: number, dyPx: number): void {

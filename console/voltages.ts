@@ -9,7 +9,7 @@ import { deviceSymbol, symbol } from './symbols.js';
 import { DEVICE_STATUSES, worded } from './words.js';
 
 const MOST_SUGGESTIONS = 12;
-const MOST_VIOLATIONS_NAMED = 4;
+const MOST_VIOLATIONS_NAMED = 3;
 
 export class Voltages {
   readonly #diagram = new Diagram((bus) => this.#select(bus));
@@ -95,7 +95,7 @@ export class Voltages {
 function describeAll({ topology, picture: { violations } }: Scene): Content[] {
   const size = `${count(topology.buses.length, 'bus', 'buses')}, ${count(topology.devices.length, 'device')}`;
   const named = violations.slice(0, MOST_VIOLATIONS_NAMED).map(({ point, value, limit }) => {
-    const [shown, bound] = [value, limit].map((each) => (point.includes('_pu') ? fixed(each, 3) : figure(each)));
+    const [shown, bound] = [value, limit].map((each) => (point.includes('_pu') ? fixed(each, 4) : figure(each)));
     const side = value > limit ? 'high' : 'low';
     return element('span', side, symbol(side, 'solid'), ` ${point} ${shown}, limit ${bound}`);
   });

@@ -185,8 +185,8 @@ tests:
   - name: VvoBudgetSpent
     interval: 1m
     input_series:
-      - { series: 'vvo_device_budget_remaining{network="a",device="tap/1/position"}', values: 0x60 }
-      - { series: 'vvo_device_budget_remaining{network="b",device="tap/1/position"}', values: 1x60 }
+      - { series: 'vvo_alarms{network="a",code="budget_spent"}', values: 1x60 }
+      - { series: 'vvo_alarms{network="b",code="budget_spent"}', values: 0x60 }
     alert_rule_test:
       - { alertname: VvoBudgetSpent, eval_time: 4m, exp_alerts: [] }
       - alertname: VvoBudgetSpent

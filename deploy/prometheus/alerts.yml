@@ -99,7 +99,7 @@ groups:
           runbook: docs/runbook.md#vvodevicefault
 
       - alert: VvoBudgetSpent
-        expr: count by (network) (vvo_device_budget_remaining == 0)
+        expr: max by (network) (vvo_alarms{code="budget_spent"}) > 0
         for: 5m
         labels: { severity: info }
         annotations:

@@ -164,7 +164,7 @@ export const schemas = {
     violated_limits: list("Indices of the topology's limits that are not kept now.", Type.Integer()),
     open_branches: list("Indices of the topology's branches that are out of service.", Type.Integer()),
     violations: list(
-      'Limits that are not kept now, at most 100.',
+      'Limits that are not kept now, at most 100: voltages first, and the worst first.',
       object('A violation.', { point, value: number('What it is.'), limit: number('What it should keep to.') }),
     ),
     trace: list(

@@ -3,6 +3,7 @@ import type { ControllerView } from '../../control/types.js';
 import { limitedVoltage } from '../../network/flows.js';
 import { type Element, GROUND, type Network } from '../../network/model.js';
 import type { OperatingPoint } from '../../network/operating-point.js';
+import type { Violation } from '../../vvo/types.js';
 import { usualBand } from '../metrics/usual-band.js';
 import type { Picture, Topology } from './api-types.js';
 
@@ -79,7 +80,9 @@ export function pictureOf(network: Network, view: ControllerView): Picture {
     optimised_pu: voltages(view.optimised),
     violated_limits: network.voltageLimits.flatMap(({ point }, index) => (violated.has(point) ? [index] : [])),
     open_branches: linksOf(network).flatMap((link, index) => (isOpen(link) ? [index] : [])),
-    violations: view.violations.slice(0, MOST_VIOLATIONS).map(({ point, value, limit }) => ({ point, value, limit })),
+    violations: worstFirst(view.violations)
+      .slice(0, MOST_VIOLATIONS)
+      .map(({ point, value, limit }) => ({ point, value, limit })),
     trace: view.trace
       .filter((row) => Number.isFinite(row.mu + row.primalResidual + row.dualResidual))
       .map(({ iteration, mu, primalResidual, dualResidual }) => ({
@@ -89,6 +92,13 @@ export function pictureOf(network: Network, view: ControllerView): Picture {
         dual_residual: dualResidual,
       })),
   };
+}
+
+/** Voltages come before other limits. */
+function worstFirst(violations: readonly Violation[]): Violation[] {
+  const isVoltage = ({ point }: Violation): number => Number(point.startsWith('bus/'));
+  const size = ({ value, limit }: Violation): number => Math.abs(value - limit);
+  return violations.toSorted((a, b) => isVoltage(b) - isVoltage(a) || size(b) - size(a));
 }
 
 function rounded(value: number | undefined): number | undefined {
