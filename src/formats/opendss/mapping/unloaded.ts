@@ -3,12 +3,15 @@ import { BlockLu } from '../../../sparse/block-lu.js';
 import { Pattern } from '../../../sparse/pattern.js';
 import type { DssObject } from '../classes/object.js';
 import { Source } from '../classes/source.js';
-import { type Complex, complex, polar } from '../physics/complex.js';
+import { type Complex, complex, mapMatrix, polar } from '../physics/complex.js';
 import { NodeSets } from './nodes.js';
 import type { Part } from './parts.js';
 
 /** Of each node's own admittance: a leak to the ground that gives a floating conductor a voltage. */
 const LEAK = 1e-13;
+
+/** What OpenDSS gives each end of a line here, in place of its charging. It sets where an unearthed system floats. */
+const LINE_SIEMENS = 4.2e-8;
 
 /** The network without its loads and shunts, whose voltages tell each bus's base. */
 export class UnloadedNetwork {
@@ -53,7 +56,7 @@ export class UnloadedNetwork {
   }
 
   #addPart(part: Part, t: number): void {
-    visitTerms(part, (row, column, { re, im }, power) => {
+    visitTerms(part.kind === 'line' ? uncharged(part) : part, (row, column, { re, im }, power) => {
       if (!this.#isFree[row]) return;
       const leak = row === column ? LEAK * (Math.abs(re) + Math.abs(im)) : 0;
       const factor = power === 0 ? 1 : t ** power;
@@ -90,6 +93,16 @@ function connectedParts(all: readonly Part[], nodeCount: number): { parts: Part[
     if (nodes.some((node) => !fed.areJoined(node, nodes[0]))) connect(part);
   }
   return { parts, fed };
+}
+
+function uncharged(line: Part): Part {
+  const [matrix] = line.admittance;
+  const n = matrix.length / 2;
+  const series = mapMatrix(matrix, (y, i, j) => {
+    const { re, im } = matrix[i][(j + n) % (2 * n)];
+    return i < n === j < n ? complex(-re, (i === j ? LINE_SIEMENS : 0) - im) : y;
+  });
+  return { ...line, admittance: [series] };
 }
 
 /** Each entry of Y₀, Y₁ and Y₂ that is between two nodes, and is not 0. */
