@@ -1,13 +1,13 @@
 import type { EstimationProblem } from './problem.js';
 import { Steadiness } from './steadiness.js';
-import { Suspects } from './suspects.js';
+import { type Suspect, Suspects } from './suspects.js';
 import type { BadMeasurement, EstimatorOptions } from './types.js';
 
 type Cause = BadMeasurement['cause'];
 
 const MAX_NEW_PER_CYCLE = 12;
 /** How near a row must come back, as a share of the threshold. */
-const RETURN_SHARE: Record<Cause, number> = { 'gross-error': 0.7, frozen: 0.3 };
+const RETURN_SHARE: Record<Cause, number> = { 'gross-error': 0.7, frozen: 0.2 };
 
 /**
  * Leaves out wrong rows one at a time. An assumption can be the wrong one too, and is then dropped in the same way.
@@ -21,54 +21,61 @@ export class BadDataSearch {
   readonly #steadiness: Steadiness;
   readonly #suspects: Suspects;
   readonly #start: Float64Array;
+  readonly #startSides: Int8Array;
   #hasFitted = false;
 
   constructor(problem: EstimationProblem, { badDataThreshold, maxFitIndex }: EstimatorOptions) {
     this.#problem = problem;
-    this.#steadiness = new Steadiness(problem.fit, problem.firstMeterRow);
+    this.#steadiness = new Steadiness(problem);
     this.#suspects = new Suspects(problem, this.#steadiness, badDataThreshold, maxFitIndex);
-    this.#start = new Float64Array(problem.fit.x.length);
+    this.#start = problem.fit.x.slice();
+    this.#startSides = problem.regulators.side.slice();
   }
 
   /** Fits the problem without its wrong rows. False if no fit was found. */
   run(isNewFrame: boolean): boolean {
     const problem = this.#problem;
-    const { fit, regulators } = problem;
-    const sides = regulators.side.slice();
+    const { fit } = problem;
     this.#start.set(fit.x);
+    this.#startSides.set(problem.regulators.side);
     if (!this.#hasFitted) problem.guessValues(this.#suspects.expected);
     const readmitted = new Set<number>();
+    this.isComplete = true;
     for (let found = 0; ; ) {
       const converged = problem.solve();
       if (converged && this.#readmit(readmitted)) continue;
-      if (!converged) {
-        // An error can be so large that nothing fits it. The linearised problem still shows which it is.
-        fit.x.set(this.#start);
-        regulators.side.set(sides);
-        problem.assume();
-        fit.fitLinearised();
-      }
-      const worst = this.#suspects.findWorst();
-      if (!worst || found++ === MAX_NEW_PER_CYCLE) {
+      let worst = converged ? this.#suspects.findWorst() : undefined;
+      if (converged && (!worst || found === MAX_NEW_PER_CYCLE)) {
         this.isComplete = !worst;
-        this.#end(converged, isNewFrame);
-        return converged;
+        this.#hasFitted = true;
+        this.#suspects.expected.set(fit.value);
+        if (isNewFrame) this.#steadiness.note();
+        return true;
       }
+      // A large error can leave no fit at all, or bend an element until it fits. Linearised, it still stands out.
+      if (!worst || problem.pseudo.isElementRow(worst.row)) {
+        const linear = this.#findWorstLinearised();
+        if (!worst || (linear && problem.meterAt(linear.row))) worst = linear;
+      }
+      if (!worst || found++ === MAX_NEW_PER_CYCLE) return false;
       this.omitted.set(worst.row, worst.cause);
       fit.omitted[worst.row] = 1;
     }
   }
 
-  #end(converged: boolean, isNewFrame: boolean): void {
-    const { fit } = this.#problem;
-    if (!converged) {
-      this.omitted.clear();
-      fit.omitted.fill(0);
-      return;
-    }
-    this.#hasFitted = true;
-    this.#suspects.expected.set(fit.value);
-    if (isNewFrame) this.#steadiness.note();
+  /** Takes every row back, so that a wrong diagnosis does not outlast its cycle. */
+  forget(): void {
+    this.omitted.clear();
+    this.#problem.fit.omitted.fill(0);
+  }
+
+  #findWorstLinearised(): Suspect | undefined {
+    const problem = this.#problem;
+    problem.fit.x.set(this.#start);
+    problem.regulators.side.set(this.#startSides);
+    problem.assume();
+    problem.fit.fitLinearised();
+    return this.#suspects.findWorst();
   }
 
   /** Takes back the rows that agree with the fit, each at most once a cycle. True if one of them counts. */

@@ -1,6 +1,7 @@
 import { type Conditions, copyConditions } from '../network/conditions.js';
 import { Equations } from '../network/equations/equations.js';
 import { SLACK } from '../network/equations/topology.js';
+import { limitedVoltage } from '../network/flows.js';
 import type { Network } from '../network/model.js';
 import type { OperatingPoint } from '../network/operating-point.js';
 import { writePoint } from '../network/point-values.js';
@@ -8,6 +9,7 @@ import { LoadFlow } from '../powerflow/load-flow.js';
 import { BadDataSearch } from './bad-data.js';
 import { ElementCurrents } from './element-currents.js';
 import { figure, omittedMeasurements, signsOfLife, strangeElement } from './findings.js';
+import { LagFilter } from './lag-filter.js';
 import { isMeasurement, type Moment } from './meters.js';
 import { EstimationProblem, type Setting } from './problem.js';
 import type { Reading, Readings } from './readings.js';
@@ -20,7 +22,6 @@ import {
   type Fit,
   type StateEstimator,
 } from './types.js';
-import { VoltageFeedback } from './voltage-feedback.js';
 
 /** There is too little data with fewer measurements, unless they cover every load, or with the load less certain. */
 const LEAST_MEASUREMENTS = 3;
@@ -34,6 +35,9 @@ const LEAST_FREEDOM = 4;
 /** A load light enough for any sound model to carry, as a share of its own. */
 const LIGHT_LOAD = 0.25;
 
+/** A filtered voltage trails the latest by at most this many accuracies: more than that is no noise. */
+const MAX_LAG = 2;
+
 interface Fitting {
   readonly problem: EstimationProblem;
   readonly search: BadDataSearch;
@@ -44,7 +48,8 @@ export class Estimator implements StateEstimator {
   readonly #network: Network;
   readonly #setting: Setting;
   readonly #loadFlow: LoadFlow;
-  readonly #feedback: VoltageFeedback;
+  readonly #sourceFilter: LagFilter;
+  readonly #errorFilter: LagFilter;
   readonly #liveInModel: Uint8Array;
   readonly #measurements: Reading[] = [];
   #readingsSeen = 0;
@@ -62,7 +67,8 @@ export class Estimator implements StateEstimator {
     this.#network = network;
     this.#setting = { equations, states, options, elements: new ElementCurrents(equations) };
     this.#loadFlow = new LoadFlow(network);
-    this.#feedback = new VoltageFeedback(network.voltageLimits, options.voltageAccuracyPu);
+    this.#sourceFilter = new LagFilter(network.regulatedNodes.length, MAX_LAG * options.voltageAccuracyPu);
+    this.#errorFilter = new LagFilter(network.voltageLimits.length, MAX_LAG * options.voltageAccuracyPu);
     this.#liveInModel = equations.topology.live.slice();
   }
 
@@ -75,20 +81,18 @@ export class Estimator implements StateEstimator {
     if (states.update(readings.all, oldestMs)) this.#isWarm = false;
     if (equations.load(states.conditions)) {
       elements.switchElements();
-      this.#feedback.forget();
+      this.#errorFilter.forget();
     }
     if (!equations.topology.role.includes(SLACK)) {
       return failure('does-not-fit', 'the states say that no source or slack generator is in service');
     }
     const isNewFrame = newestMs > this.#lastFrameMs;
     this.#lastFrameMs = newestMs;
-    const result = this.#fit(
-      this.#fittingFor(readings),
-      { newestMs, oldestMs, switchedMs: states.switchedMs },
-      isNewFrame,
-    );
+    const fitting = this.#fittingFor(readings);
+    const result = this.#fit(fitting, { newestMs, oldestMs, switchedMs: states.switchedMs }, isNewFrame);
     this.#isWarm = result.status === 'estimated';
     if (result.status === 'estimated') this.#last = result.state;
+    else if (result.cause !== 'too-little-data' && fitting.search.isComplete) fitting.search.forget();
     return result;
   }
 
@@ -169,15 +173,17 @@ export class Estimator implements StateEstimator {
     if (lack) return fail('too-little-data', lack);
 
     const { conditions, assumedDevices } = problem.fittedConditions();
+    this.#sourceFilter.apply(conditions.sourceVmPu, isNewFrame);
     let flow = this.#loadFlow.solve(conditions, { reactiveLimits: true });
     if (!flow.converged) flow = this.#loadFlow.solve(conditions);
     if (!flow.converged) return fail('does-not-fit', `the model cannot carry the estimated load: ${flow.cause}`);
-    const voltageErrorsPu = this.#feedback.update(problem.fit.x, flow.state.voltages, isNewFrame);
+    const voltageErrorsPu = voltageErrors(this.#network, problem.fit.x, flow.state.voltages);
     const far = voltageErrorsPu.findIndex((error) => Math.abs(error) > MAX_VOLTAGE_ERROR_PU);
     if (far >= 0) {
       const { point } = this.#network.voltageLimits[far];
       return fail('does-not-fit', `the model is ${figure(Math.abs(voltageErrorsPu[far]))} pu off at ${point}`);
     }
+    this.#errorFilter.apply(voltageErrorsPu, isNewFrame);
     const { state } = flow;
     return {
       status: 'estimated',
@@ -199,6 +205,14 @@ export class Estimator implements StateEstimator {
     if (index <= maxFitIndex) return undefined;
     return `the measurements lie ${figure(index)} standard deviations from the best fit, where ${maxFitIndex} are allowed`;
   }
+}
+
+function voltageErrors({ voltageLimits }: Network, fitted: Float64Array, modelled: Float64Array): Float64Array {
+  const errors = new Float64Array(voltageLimits.length);
+  for (let k = 0; k < errors.length; k++) {
+    errors[k] = limitedVoltage(voltageLimits[k], fitted) - limitedVoltage(voltageLimits[k], modelled);
+  }
+  return errors;
 }
 
 function lackOfData(problem: EstimationProblem, { measurements }: Fit): string | undefined {

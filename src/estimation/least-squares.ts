@@ -23,9 +23,11 @@ export interface Row {
 
 const MAX_ITERATIONS = 30;
 const HOLD_SEGMENTS_FROM = 8;
-/** The iteration ends with a step below these: in the voltages, and in each row's standard deviations. */
+/** The iteration ends when the next step would be below these: in the voltages, and in the rows' σ. */
 const STEP_TOLERANCE = 1e-5;
-const ROW_TOLERANCE = 0.02;
+const ROW_TOLERANCE = 0.05;
+/** The next step is taken to shrink this many times less than the last did. */
+const CAUTION = 3;
 /** The factors serve for another step if the last was this short, and this much shorter than the one before. */
 const SHORT_STEP = 0.02;
 const GOOD_CONTRACTION = 0.25;
@@ -137,7 +139,8 @@ export class LeastSquares {
       const { x } = this;
       const step = this.#step;
       for (let j = 0; j < x.length; j++) x[j] += share * step[j];
-      if (length < STEP_TOLERANCE && rowChange < ROW_TOLERANCE) return true;
+      const nextShare = iteration === 0 ? 1 : Math.min(1, (CAUTION * length) / lastLength);
+      if (nextShare * length < STEP_TOLERANCE && nextShare * rowChange < ROW_TOLERANCE) return true;
       keepsFactors = length < SHORT_STEP && length < GOOD_CONTRACTION * lastLength;
       lastLength = length;
     }

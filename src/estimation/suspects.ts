@@ -19,8 +19,11 @@ const ALIBI = { jumped: 0.3, frozen: 0.5, meter: 1, readBack: 2, assumption: 3 }
 /** The shares of the highest score that cannot be told from it, and that suffice for a reading that has jumped. */
 const TIE = 0.95;
 const NEAR_TIE = 0.7;
-/** The share of the threshold by which the others must move from a meter that has stopped varying. */
-const FROZEN_SHARE = 0.7;
+/** The shares of the threshold by which the others must move from a meter that is steady, or has stalled. */
+const STEADY_SHARE = 0.7;
+const STALLED_SHARE = 0.4;
+/** And never by fewer of its own standard deviations than this. */
+const LEAST_MOVE = 3;
 /** Rows with a rough score above this are tested exactly, from the top, until a few have passed. */
 const ROUGH_SCORE = 0.65;
 const MAX_EXACT_TESTS = 16;
@@ -64,7 +67,7 @@ export class Suspects {
     this.#freedom = freedom;
     this.threshold = this.#statedThreshold;
     // No normalised residual can be above the root of the whole sum.
-    if (!(sum > (FROZEN_SHARE * this.threshold) ** 2)) return undefined;
+    if (!(sum > (STALLED_SHARE * this.threshold) ** 2)) return undefined;
     // The redundancies change slowly, so those of earlier cycles tell whether all is well. A culprit needs fresh ones.
     if (this.#samples > 0) {
       this.#sample();
@@ -98,24 +101,25 @@ export class Suspects {
     return Math.max(1, Math.min(this.#maxNoise, median / NORMAL_MEDIAN));
   }
 
-  /** Assumptions and meters are ranked apart, so that many of one sort cannot crowd out the other. */
+  /** Each sort of row is ranked apart, so that many of one cannot crowd out another. */
   #testAll(): Suspect[] {
     const { fit, firstMeterRow } = this.#problem;
-    return [...this.#test(0, firstMeterRow), ...this.#test(firstMeterRow, fit.target.length)];
+    const roughScore = (row: number): number => (fit.counts(row) ? this.#score(row, this.#redundancy[row]) : 0);
+    const assumed: number[] = [];
+    const metered: number[] = [];
+    for (let row = 0; row < fit.target.length; row++) {
+      if (roughScore(row) > ROUGH_SCORE) (row < firstMeterRow ? assumed : metered).push(row);
+    }
+    const stalled = [...this.#steadiness.stalled].filter((row) => roughScore(row) > ROUGH_SCORE * STALLED_SHARE);
+    return [assumed, metered, stalled].flatMap((rows) =>
+      this.#test(rows.sort((a, b) => roughScore(b) - roughScore(a))),
+    );
   }
 
-  #test(from: number, to: number): Suspect[] {
-    const { fit } = this.#problem;
-    const rough: { row: number; score: number }[] = [];
-    for (let row = from; row < to; row++) {
-      if (!fit.counts(row)) continue;
-      const score = this.#score(row, this.#redundancy[row]);
-      if (score > ROUGH_SCORE) rough.push({ row, score });
-    }
-    rough.sort((a, b) => b.score - a.score);
+  #test(rows: readonly number[]): Suspect[] {
     const suspects: Suspect[] = [];
     let passed = 0;
-    for (const { row } of rough.slice(0, MAX_EXACT_TESTS)) {
+    for (const row of rows.slice(0, MAX_EXACT_TESTS)) {
       const suspect = this.#testExactly(row);
       if (suspect) suspects.push(suspect);
       else if (++passed === PASSED_TESTS) break;
@@ -131,7 +135,10 @@ export class Suspects {
     const score = this.#score(row, redundancy);
     const driftShare = Math.min(1, this.#steadiness.drift(row) / Math.abs(residual));
     const hasStopped = driftShare > 1 / 2 && this.#steadiness.hasVaried(row);
-    if (!(score > 1 || (hasStopped && driftShare * score > FROZEN_SHARE))) return undefined;
+    const hasMoved =
+      driftShare * score > (this.#steadiness.stalled.has(row) ? STALLED_SHARE : STEADY_SHARE) &&
+      driftShare * Math.abs(residual) > LEAST_MOVE * fit.sigma[row] * redundancy;
+    if (!(score > 1 || (hasStopped && hasMoved))) return undefined;
     const cause = hasStopped || (driftShare > 1 / 2 && fit.target[row] !== 0) ? 'frozen' : 'gross-error';
     const isMeter = row >= problem.firstMeterRow;
     if (!isMeter && problem.deviceAt(row) < 0) return { row, cause, score, alibi: ALIBI.assumption };
