@@ -30,6 +30,8 @@ const MAX_EXACT_TESTS = 16;
 const PASSED_TESTS = 4;
 const FRESH_SAMPLES = 8;
 const REMEMBERED_SAMPLES = 16;
+/** The samples are dropped when the degrees of freedom change by this share. */
+const OUTDATING_CHANGE = 0.05;
 /** A row with less redundancy than this is critical: nothing else can tell that it is wrong. */
 const LEAST_REDUNDANCY = 1e-7;
 /** The meters' noise is judged from at least this many, each with at least this redundancy. */
@@ -63,8 +65,7 @@ export class Suspects {
 
   findWorst(): Suspect | undefined {
     const { sum, freedom } = this.#problem.fit.misfit();
-    if (freedom !== this.#freedom) this.#samples = 0;
-    this.#freedom = freedom;
+    if (Math.abs(freedom - this.#freedom) > OUTDATING_CHANGE * freedom) this.#samples = 0;
     this.threshold = this.#statedThreshold;
     // No normalised residual can be above the root of the whole sum.
     if (!(sum > (STALLED_SHARE * this.threshold) ** 2)) return undefined;
@@ -74,7 +75,8 @@ export class Suspects {
       if (this.#testAll().length === 0) return undefined;
     }
     for (this.#samples = 0; this.#samples < FRESH_SAMPLES; ) this.#sample();
-    this.threshold *= this.#noiseLevel();
+    this.#freedom = freedom;
+ this.threshold *= this.#noiseLevel();
     const suspects = this.#testAll();
     if (suspects.length > 0) this.#samples = 0;
     const highest = Math.max(...suspects.map(({ score }) => score));
