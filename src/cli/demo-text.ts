@@ -36,8 +36,8 @@ export class DemoNarrator {
     const head = `${new Date(timeMs).toISOString().slice(11, 16)} ${this.#label}`;
     if (!state) return `${head}  the network has collapsed`;
     const figures = [
-      `losses ${compared(state.lossesMw, uncontrolled?.lossesMw)}`,
       ...(this.#showsDemand ? [`demand ${compared(state.demandMw, uncontrolled?.demandMw)}`] : []),
+      `losses ${compared(state.lossesMw, uncontrolled?.lossesMw)}`,
       `voltage ${this.#voltageRange(state)} pu`,
     ];
     return [head, ...figures].join('  ');

@@ -7,6 +7,7 @@ import { loadConfig, loadConfigs } from '../config/load-config.js';
 import { buildNetwork } from '../config/load-model.js';
 import type { Config } from '../config/schema.js';
 import { InputError, messageOf } from '../errors.js';
+import type { Network } from '../network/model.js';
 import { makeToken } from '../service/http/options.js';
 import { runService } from '../service/service.js';
 import type { DemoFlags } from './commands/demo.js';
@@ -18,14 +19,20 @@ const USUAL_SPEED = 60;
 const USUAL_START = '10:00';
 const DAY_MS = 86_400_000;
 
+interface Case {
+  readonly network: Network;
+  readonly config: Config;
+}
+
 export async function runDemo(models: readonly string[], flags: DemoFlags, interrupt: AbortSignal): Promise<void> {
   const broker = await startBroker(flags.brokerPort);
   const simulators: Simulator[] = [];
   const end = new AbortController();
   try {
-    const configs = demoConfigs(models, flags, broker.url);
+    const cases = await Promise.all(demoConfigs(models, flags, broker.url).map(caseOf));
+    const configs = cases.map(({ config }) => config);
     const nameWidth = Math.max(...configs.map(({ name }) => name.length));
-    const plants = await Promise.all(configs.map((config) => plantOf(config, nameWidth)));
+    const plants = cases.map((each) => plantOf(each, nameWidth));
     await runService({
       configs,
       log: terminalLog(),
@@ -72,8 +79,14 @@ function demoConfigs(
   }));
 }
 
-async function plantOf(config: Config, nameWidth: number): Promise<SimulatorOptions> {
+/** A feeder is run for energy, as `vvo init` would have it. */
+async function caseOf(config: Config): Promise<Case> {
   const network = await buildNetwork(config);
+  const objective = config.objective ?? (network.kind === 'three-phase' ? 'energy' : 'losses');
+  return { network, config: { ...config, objective } };
+}
+
+function plantOf({ network, config }: Case, nameWidth: number): SimulatorOptions {
   const { plant, warnings, notes: _notes, ...pace } = simulatorSettings(network, config, 'stream');
   for (const warning of warnings) warn(warning);
   // Frames carry the simulated time of day, on today's date.
@@ -94,6 +107,11 @@ function greeting(configs: readonly Config[], consoleLink: string, http: string,
   const names = configs.map(({ name }) => name).join(' and ');
   return [
     `Simulating ${names} at ${configs[0].simulator.speed} times real time, under automatic control. Ctrl-C stops.`,
+    ...configs
+      .filter(({ objective }) => objective === 'energy')
+      .map(
+        ({ name }) => `${name} is run for the least demand (conservation voltage reduction), which can raise losses.`,
+      ),
     '',
     `  Console  ${consoleLink}`,
     `  Metrics  ${http}/metrics`,
@@ -105,8 +123,9 @@ function greeting(configs: readonly Config[], consoleLink: string, http: string,
 /** Alarms and errors, as plain lines among the demo's own. */
 function terminalLog(): Logger {
   const write = (line: string): void => {
-    const { network, msg } = JSON.parse(line);
-    warn(network ? `${network}: ${msg}` : msg);
+    const { network, cause, msg } = JSON.parse(line);
+    // In lock step, a frame is sent again until it is answered.
+    if (cause !== 'old') warn(network ? `${network}: ${msg}` : msg);
   };
   return pino({ level: 'warn' }, { write });
 }

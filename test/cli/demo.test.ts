@@ -11,7 +11,7 @@ describe('vvo demo', () => {
       /10:15 ieee30 +losses ([\d.]+) MW \(([\d.]+) without control\) +voltage [\d.]+–[\d.]+ pu +\d+ iterations? in/;
     const [, controlledMw, uncontrolledMw] = await printed(line);
     expect(Number(controlledMw)).toBeLessThan(Number(uncontrolledMw));
-    await printed(/10:15 \S*feeder\S* +losses .* ms, warm/);
+    await printed(/10:15 solar-feeder +demand .* ms, warm/);
     await printed(/tap\/\S+\/position -?\d+ → -?\d+: \w+/);
 
     const answer = await fetch(`http://${address}/api/v1/networks/ieee30/mode`, {

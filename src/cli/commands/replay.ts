@@ -76,7 +76,10 @@ async function run(model: string, paths: string[], flags: Flags): Promise<void> 
     else if (logged || decision.commands.length > 0 || decision.state !== state) print(...linesFor(cycle));
     state = decision.state;
   }
-  if (!isAudit && total.cycles === 0) throw new InputError('holds no frame that can be read', { file: files[0] });
+  if (!isAudit && total.cycles === 0)
+    throw new InputError('holds no frame that can be read: each line must be one measurements message', {
+      file: files[0],
+    });
   if (total.differing > 0 && !whatIf) process.exitCode = EXIT.noSolution;
   if (json) return;
   const verdict = total.differing === 0 ? 'The same decisions as the log.' : `${total.differing} differ from the log.`;
