@@ -206,9 +206,10 @@ export class Controller implements NetworkController {
   }
 
   #decide(estimate: Estimate, nowMs: number, options: CycleOptions): Findings {
+    const isAdvice = this.#mode === 'advisory' || this.#interlock.isHolding;
     // Advice can do no harm, so it does without read-backs.
     if (this.#mode === 'advisory') this.#fleet.assumeUnreported(this.#intake.readings, estimate);
-    const decision = this.#decider.decide(estimate, nowMs, options);
+    const decision = this.#decider.decide(estimate, nowMs, options, isAdvice);
     const { trial, solves, after, moves } = decision;
     this.#times.optimiseMs = solves.elapsedMs;
     this.#lastSolved = { estimate, trial, decision };

@@ -9,16 +9,15 @@ import type { OptimiserOptions } from '../vvo/types.js';
 import type { Fleet } from './fleet.js';
 import type { Move } from './gang.js';
 import { LimitWatch, type Standing } from './limit-watch.js';
+import { MarginKeeper } from './margins.js';
 import type { ControllerOptions } from './options.js';
-import { type Margins, type Plan, Planner, type Situation } from './planner.js';
+import { type Plan, Planner, type Situation } from './planner.js';
 import { describeViolations, reasonFor } from './reasons.js';
 import { Solves } from './solves.js';
 import { Trial } from './trial.js';
 import type { Alarm, CycleOptions } from './types.js';
 import { Wear } from './wear.js';
 
-const MARGIN_PU = { balanced: 0.001, 'three-phase': 0.004 };
-const KEPT_SHARE_OF_MARGIN = 1 / 4;
 /** While a violation is being worked off, the cycles between two looks at whether that can end well. */
 const OUTLOOK_EVERY_CYCLES = 5;
 
@@ -45,27 +44,27 @@ export class Decider {
   readonly #fleet: Fleet;
   readonly #optimiser: Optimiser;
   readonly #loadFlow: LoadFlow;
-  readonly #margins: Margins;
+  readonly #margins: MarginKeeper;
   readonly #stopwatch: () => number;
   #wear: Wear;
   #cyclesInViolation = 0;
 
   constructor(network: Network, options: ControllerOptions, fleet: Fleet, stopwatch: () => number) {
-    const aimPu = options.control?.voltageMarginPu ?? MARGIN_PU[network.kind];
     this.#network = network;
     this.#options = options.optimiser ?? {};
     this.#fleet = fleet;
     this.#optimiser = new Optimiser(network, this.#options);
     this.#loadFlow = new LoadFlow(network);
-    this.#margins = { aimPu, keepPu: KEPT_SHARE_OF_MARGIN * aimPu };
     this.#stopwatch = stopwatch;
     this.#wear = new Wear(network, this.#options);
     this.watch = new LimitWatch(network, this.#options);
+    this.#margins = new MarginKeeper(network, this.watch, options.control?.voltageMarginPu);
   }
 
   /** Forgets that the network was at rest, as when control begins anew. */
   restart(): void {
     this.#wear = new Wear(this.#network, this.#options);
+    this.#margins.expect(undefined);
     this.unreachable = undefined;
   }
 
@@ -73,7 +72,8 @@ export class Decider {
     return new Trial(this.#loadFlow, this.watch, estimate, true);
   }
 
-  decide(estimate: Estimate, nowMs: number, options: CycleOptions): Decision {
+  /** `isAdvice` where the moves will not be carried out. */
+  decide(estimate: Estimate, nowMs: number, options: CycleOptions, isAdvice: boolean): Decision {
     const trial = this.trialOf(estimate);
     const solves = new Solves(this.#optimiser, estimate, options, this.#stopwatch);
     const owing = this.#fleet.devices.flatMap((device) => (device.order ? [{ device, ...device.order }] : []));
@@ -81,13 +81,14 @@ export class Decider {
     if (owing.some(({ tries, dueMs }) => tries === 1 && estimate.basedOnMs < dueMs)) {
       return { trial, solves, after: trial.predict(owing) ?? estimate.state, moves: [], withdrawn: [] };
     }
+    if (owing.length > 0) this.#margins.expect(undefined);
     this.#wear.advanceTo(nowMs, estimate.state);
     const situation: Situation = {
       nowMs,
       fleet: this.#fleet,
       watch: this.watch,
       wear: this.#wear,
-      margins: this.#margins,
+      margins: this.#margins.marginsFor(estimate, trial.present),
       solves,
       trial,
       objectiveAt: (state) => objectiveAt(this.#network, state, this.#options),
@@ -96,6 +97,7 @@ export class Decider {
     const plan = new Planner(situation).plan();
     if (!plan) return { trial, solves, moves: [], withdrawn: [] };
     this.#wear.noteMoves(plan.moves);
+    this.#margins.expect(owing.length > 0 ? undefined : isAdvice ? trial.present : plan.after);
     this.#judgeOutlook(plan, situation);
 
     const reason = plan.moves.length > 0 ? reasonFor(plan, situation, this.#options.objective) : '';

@@ -12,6 +12,8 @@ const COMPARABLE_PU = 0.001;
 /** Powers and currents are known less well than voltages, so that this much of a violation may be noise. */
 const POWER_NOISE_PU = 2 * COMPARABLE_PU;
 
+const NEAR_LIMIT_PU = 0.015;
+
 export interface Breach extends Violation, FirmLimit {
   /** Tells it from every other limit. */
   readonly key: string;
@@ -97,6 +99,17 @@ export class LimitWatch {
     const [value, min, max] = [before.voltagesPu[best.at], this.#bands.min[best.at], this.#bands.max[best.at]];
     const { point } = this.#network.voltageLimits[best.at];
     return { point, value, limit: value - min < max - value ? min : max, after: after.voltagesPu[best.at] };
+  }
+
+  /** The farthest that a voltage near a limit has moved towards it. */
+  largestApproachPu(before: Standing, after: Standing): number {
+    let largest = 0;
+    for (let at = 0; at < after.voltagesPu.length; at++) {
+      const excess = this.#excessPu(at, after.voltagesPu[at], 0);
+      const approach = excess - this.#excessPu(at, before.voltagesPu[at], 0);
+      if (excess > -NEAR_LIMIT_PU && approach > largest) largest = approach;
+    }
+    return largest;
   }
 
   /** Over the live service voltages. */

@@ -32,7 +32,7 @@ export interface ControlOptions {
   readonly staleAfterMs?: number;
   /** Good cycles in a row that end a hold. */
   readonly resumeAfterCycles?: number;
-  /** How far inside its limits each voltage is aimed. */
+  /** How far inside its limits each voltage is aimed. Without it, as far as the telemetry and the load call for. */
   readonly voltageMarginPu?: number;
   readonly groups?: Readonly<Partial<Record<DeviceGroup, Partial<DeviceRules>>>>;
   /** By a name such as `tap/8`, in which `*` stands for any text. These override their group's, and later ones earlier. */

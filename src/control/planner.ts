@@ -10,6 +10,7 @@ import { FirmLimits } from './firm-limits.js';
 import type { Bounds, Fleet } from './fleet.js';
 import { type Gang, type Move, moveTo } from './gang.js';
 import type { LimitWatch, Standing } from './limit-watch.js';
+import type { Margins } from './margins.js';
 import type { Solves } from './solves.js';
 import type { Purpose, Span } from './supervised-device.js';
 import type { Trial } from './trial.js';
@@ -21,13 +22,6 @@ const RELIEF_PU = { setpoints: 0.0005, steps: 0.002, reserve: 0.01 };
 const RESERVE_COST_FACTOR = 20;
 /** How often an answer that trades one limit for another is solved again with the first made firm. */
 const FIRM_ROUNDS = 6;
-
-export interface Margins {
-  /** Moves aim this far inside the voltage limits. */
-  readonly aimPu: number;
-  /** A voltage nearer than this to its limit calls for a move. */
-  readonly keepPu: number;
-}
 
 /** What the planning of one cycle works with. */
 export interface Situation {
@@ -68,7 +62,7 @@ export class Planner {
   constructor(situation: Situation) {
     this.#at = situation;
     this.#present = situation.trial.present;
-    this.#firmLimits = new FirmLimits(situation.watch, this.#present, situation.margins.aimPu);
+    this.#firmLimits = new FirmLimits(situation.watch, this.#present, situation.margins.keepPu);
     this.#settings = this.#present.state.conditions.settings;
   }
 
@@ -113,10 +107,15 @@ export class Planner {
     const needed = isPressed ? this.#neededSteps(stepped, held) : undefined;
     const plan = needed && this.#safely(needed, 'limits');
     if (plan || stepped.steps.length === 0) return plan;
+    // A state inside the margin that is kept may stay, so a step must beat that too, and not only `held`.
+    const mayStay = watch.severity(this.#present, margins.keepPu) === 0;
+    const rival = Math.min(held.objective, mayStay ? objectiveAt(this.#present.state) : Infinity);
     const pays =
-      held.objective - stepped.objective > wear.ofSteps(stepped.steps) &&
+      rival - stepped.objective > wear.ofSteps(stepped.steps) &&
       watch.severity(stepped.standing, margins.aimPu) <= watch.severity(held.standing, margins.aimPu);
-    return pays && wear.steps.admitsSaving() ? this.#safely(stepped, 'saving') : undefined;
+    if (!pays || !wear.steps.admitsSaving()) return undefined;
+    const isRelief = this.#relieves(stepped.standing, this.#present, margins.keepPu, RELIEF_PU.setpoints);
+    return this.#safely(stepped, isRelief ? 'limits' : 'saving');
   }
 
   /** The steps that the limits call for where setpoints alone will not do, from as little of the budgets as can be. */

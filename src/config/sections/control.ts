@@ -51,7 +51,7 @@ export const controlSection = section('How carefully devices are moved, and when
   ),
   resume_after_cycles: count('The good cycles in a row that end a hold. Default: 3.', 1),
   voltage_margin_pu: amount(
-    'How far inside its limits each voltage is aimed. Default: 0.001, or 0.004 on a three-phase feeder.',
+    'How far inside its limits each voltage is aimed. Default: from 0.001 up, by how little is measured and how fast voltages move.',
     {
       minimum: 0,
       maximum: 0.1,
