@@ -131,6 +131,29 @@ export class Inequalities {
     }
   }
 
+  /** The cost of the rows' present violations. */
+  violationCost(): number {
+    let cost = 0;
+    for (let k = 0; k < this.count; k++) if (this.#penalty[k] < HARD_PENALTY) cost += this.#penalty[k] * Math.max(0, this.#h[k]);
+    return cost;
+  }
+
+  /** Puts every elastic side on the central path of μ, past its bound if the row is. */
+  startElastic(mu: number): void {
+    this.startCold(mu);
+    for (let k = 0; k < this.count; k++) {
+      const penalty = this.#penalty[k];
+      if (penalty === HARD_PENALTY) continue;
+      // s − t = −h and μ/s + μ/t = ρ.
+      const h = this.#h[k];
+      const least = mu / penalty;
+      const smaller = least + (least * least) / (Math.hypot(h / 2, least) + Math.abs(h) / 2);
+      this.#s[k] = smaller + Math.max(0, -h);
+      this.#t[k] = smaller + Math.max(0, h);
+      this.#z[k] = mu / this.#s[k];
+    }
+  }
+
   /** Fits the loaded sides to the present rows, and lifts each product to at least μ by raising its smaller factor. */
   startWarm(mu: number): void {
     const { rows } = this.#problem;

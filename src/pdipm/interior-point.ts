@@ -58,6 +58,7 @@ export class InteriorPoint {
     } else sides.startCold((T.mu0 ?? 1) / pairs);
     if (T.init !== 0 && (!options.warm || largestScaled(problem.equalities, problem.equalityScale) > (T.winit ?? 1e9)))
       this.#restore(iterate, 0);
+    let jammed = 0; let isElastic = false; let finals = 0;
     for (this.iterations = 0; ; this.iterations++) {
       step.measure(iterate);
       const size = Math.max(LEAST_OBJECTIVE, Math.abs(this.objective)) + 0.01 * sides.penaltyCost;
@@ -71,14 +72,35 @@ export class InteriorPoint {
       }
       if (options.isOverdue?.()) return 'overdue';
       if (this.iterations >= options.maxIterations || Number.isNaN(primal + dual + mu)) return 'stalled';
-      if (!step.factor(iterate, 0)) return 'stalled';
       const leastMu = (0.4 * GAP_TOLERANCE * size) / pairs;
-      step.solve(0, 0);
+      if (jammed >= (T.jam ?? 3) && !isElastic && sides.violationCost() > sides.gap) {
+        isElastic = true;
+        sides.startElastic(((T.emu ?? 1) * sides.violationCost()) / pairs);
+        step.measure(iterate);
+        this.#restore(iterate, 0);
+        continue;
+      }
+      const isFinal = mu < (T.fin ?? 3) * leastMu;
+      if (isFinal) finals++;
+      const strength = Math.max(size, 0.01 * sides.largestMultiplier);
+      const isWary = finals > (T.finals ?? 2) || (T.wary !== 0 && step.correction > 0 && sides.gap < (T.wgap ?? 1e-3) * size);
+      const damping = isWary ? strength * Math.min(T.dmax ?? 0.1, (T.c ?? 30) * Math.max(dual, (T.cp ?? 1) * primal)) : 0;
+      if (!step.factor(iterate, damping)) return 'stalled';
+      const first = isFinal ? leastMu : 0;
+      step.solve(first, 0);
+      for (let tries = 0; tries < 3 && step.longestMove() > (T.far ?? 1) && (T.farAll || step.correction > 0); tries++) {
+        if (!step.damp(Math.max(1e-4, (T.grow ?? 5) * step.damping))) return 'stalled';
+        step.solve(first, 0);
+      }
       const ap = Math.min(1, sides.primalReach);
       const ad = Math.min(1, sides.dualReach);
       const ratio = sides.count ? sides.gapAfter(ap, ad) / sides.gap : 0;
       const target = Math.max(leastMu, mu * Math.min(1, ratio) ** (T.pow ?? 3));
-      step.solve(target, T.so === 1 ? ap * ad : T.so === 2 ? Math.min(ap, ad) : 1);
+      if (!isFinal || Math.min(ap, ad) < 1) {
+        const so = T.so === 1 ? ap * ad : T.so === 2 ? Math.min(ap, ad) : T.so === 3 ? Math.min(1, (T.sok ?? 10) * ap * ad) : 1;
+        step.solve(target, so);
+        if (Math.min(sides.primalReach, sides.dualReach) < (T.redo ?? 0.5) * Math.min(ap, ad)) step.solve(target, 0);
+      }
       const tau = T.tau ?? 0.995;
       const move = step.longestMove();
       const primalStep = Math.min(1, tau * sides.primalReach, (T.cap ?? 0.3) / move);
@@ -99,11 +121,12 @@ export class InteriorPoint {
             primalStep,
             dualStep,
             move,
-            step.correction,
+            step.damping,
           ].map(
             (v, k) => 'f pen gap eq side dual ap ad tgt P D move corr'.split(' ')[k] + '=' + v.toPrecision(k ? 2 : 7),
           ),
         );
+      jammed = primalStep < (T.short ?? 0.1) ? jammed + 1 : 0;
       step.take(iterate, primalStep, dualStep);
       this.objective = problem.evaluate(iterate.x);
       const eq = largestScaled(problem.equalities, problem.equalityScale);

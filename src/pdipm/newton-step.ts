@@ -54,18 +54,34 @@ export class NewtonStep {
   }
 
   /** Factors the Newton system, convex enough that its direction leads to a minimum. False if that cannot be done. */
-  factor({ y, rowMultipliers }: Iterate, leastCorrection: number): boolean {
+  factor({ y, rowMultipliers }: Iterate, damping: number): boolean {
     const problem = this.#problem;
     problem.evaluateHessian(y, rowMultipliers);
-    const resumed = Math.max(FIRST_CORRECTION, this.correction / 3);
-    let correction = leastCorrection;
-    while (!this.#kkt.factor(problem, this.#rowWeights, LEAST_DELTA + correction)) {
-      correction = Math.max(resumed, CORRECTION_GROWTH * correction);
-      if (correction > LARGEST_DELTA) return false;
-    }
-    this.correction = correction;
-    return true;
+    this.damping = 0;
+    return this.damp(damping, Math.max(FIRST_CORRECTION, this.correction / 3));
   }
+
+  /** Factors again, with at least this damping. */
+  damp(least: number, resumed = 0): boolean {
+    const problem = this.#problem;
+    const { penalty } = problem;
+    const weights = this.#rowWeights;
+    for (let damping = least; damping < LARGEST_DELTA; damping = Math.max(resumed, CORRECTION_GROWTH * damping)) {
+      const added = damping - this.damping;
+      for (let row = 0; added > 0 && row < weights.length; row++) {
+        if (penalty[row] === Infinity && weights[row] > 0) weights[row] += added;
+      }
+      this.damping = damping;
+      (globalThis as any).factors = ((globalThis as any).factors ?? 0) + 1;
+      if (!this.#kkt.factor(problem, weights, LEAST_DELTA + (T.all ?? 1e-6) * damping)) continue;
+      this.correction = damping > least ? damping : this.correction / (T.forget ?? 3);
+      this.wasIndefinite = damping > least;
+      return true;
+    }
+    return false;
+  }
+  damping = 0;
+  wasIndefinite = false;
 
   /** Finds the direction that aims the products at μ; see `Inequalities.aim`. */
   solve(mu: number, secondOrder: number): void {
