@@ -134,7 +134,8 @@ export class Inequalities {
   /** The cost of the rows' present violations. */
   violationCost(): number {
     let cost = 0;
-    for (let k = 0; k < this.count; k++) if (this.#penalty[k] < HARD_PENALTY) cost += this.#penalty[k] * Math.max(0, this.#h[k]);
+    for (let k = 0; k < this.count; k++)
+      if (this.#penalty[k] < HARD_PENALTY) cost += this.#penalty[k] * Math.max(0, this.#h[k]);
     return cost;
   }
 
@@ -253,6 +254,60 @@ export class Inequalities {
       const row = this.#pinned[k];
       rowTerms[row] = PINNED_WEIGHT * (rows[row] - upper[row]);
     }
+  }
+
+  /**
+   * Gondzio's corrector: looks at the products that steps of these lengths would leave, and shifts the aim of each
+   * that is far from μ back towards it.
+   */
+  recentre(mu: number, primal: number, dual: number, rowTerms: Float64Array): void {
+    const { rows, upper } = this.#problem;
+    const sides = this.#side;
+    const h = this.#h,
+      s = this.#s,
+      t = this.#t,
+      z = this.#z,
+      ds = this.#ds,
+      dt = this.#dt,
+      dz = this.#dz;
+    const penalty = this.#penalty;
+    const weight = this.#weight;
+    const slackAim = this.#slackAim;
+    const excessAim = this.#excessAim;
+    const low = 0.1 * mu;
+    const high = 10 * mu;
+    rowTerms.fill(0);
+    for (let k = 0; k < this.count; k++) {
+      const next = z[k] + dual * dz[k];
+      const a = (s[k] + primal * ds[k]) * next;
+      const b = (t[k] + primal * dt[k]) * (penalty[k] - next);
+      if (a < low) slackAim[k] += (low - a) / z[k];
+      else if (a > high) slackAim[k] += Math.max(high - a, -high) / z[k];
+      if (b < low) excessAim[k] += (low - b) / (penalty[k] - z[k]);
+      else if (b > high) excessAim[k] += Math.max(high - b, -high) / (penalty[k] - z[k]);
+      rowTerms[sides[k] >> 1] += (1 - 2 * (sides[k] & 1)) * weight[k] * (h[k] + slackAim[k] - excessAim[k]);
+    }
+    for (let k = 0; k < this.#pinnedCount; k++) {
+      const row = this.#pinned[k];
+      rowTerms[row] = PINNED_WEIGHT * (rows[row] - upper[row]);
+    }
+  }
+  #saved: Float64Array[] = [];
+  save(): void {
+    this.#saved = [this.#slackAim, this.#excessAim, this.#ds, this.#dt, this.#dz, this.#pinnedStep].map((a) =>
+      a.slice(),
+    );
+    this.sp = this.primalReach;
+    this.sd = this.dualReach;
+  }
+  sp = 0;
+  sd = 0;
+  undo(): void {
+    [this.#slackAim, this.#excessAim, this.#ds, this.#dt, this.#dz, this.#pinnedStep].forEach((a, k) =>
+      a.set(this.#saved[k]),
+    );
+    this.primalReach = this.sp;
+    this.dualReach = this.sd;
   }
 
   /** Finds Δs, Δt and Δz from each row's change, and how far they can be followed. */

@@ -58,7 +58,11 @@ export class InteriorPoint {
     } else sides.startCold((T.mu0 ?? 1) / pairs);
     if (T.init !== 0 && (!options.warm || largestScaled(problem.equalities, problem.equalityScale) > (T.winit ?? 1e9)))
       this.#restore(iterate, 0);
-    let jammed = 0; let isElastic = false; let finals = 0;
+    let isCurved = false;
+    let lastStep = 0;
+    let jammed = 0;
+    let isElastic = false;
+    let finals = 0;
     for (this.iterations = 0; ; this.iterations++) {
       step.measure(iterate);
       const size = Math.max(LEAST_OBJECTIVE, Math.abs(this.objective)) + 0.01 * sides.penaltyCost;
@@ -83,24 +87,49 @@ export class InteriorPoint {
       const isFinal = mu < (T.fin ?? 3) * leastMu;
       if (isFinal) finals++;
       const strength = Math.max(size, 0.01 * sides.largestMultiplier);
-      const isWary = finals > (T.finals ?? 2) || (T.wary !== 0 && step.correction > 0 && sides.gap < (T.wgap ?? 1e-3) * size);
-      const damping = isWary ? strength * Math.min(T.dmax ?? 0.1, (T.c ?? 30) * Math.max(dual, (T.cp ?? 1) * primal)) : 0;
-      if (!step.factor(iterate, damping)) return 'stalled';
+      const isWary =
+        finals > (T.finals ?? 2) || (T.wary !== 0 && step.correction > 0 && sides.gap < (T.wgap ?? 1e-3) * size);
+      const damping = isWary
+        ? strength * Math.min(T.dmax ?? 0.1, (T.c ?? 10) * Math.max(dual, (T.cp ?? 1) * primal))
+        : 0;
+      if (step.equalityResidual > (T.clean ?? 1e-4)) {
+        if (!step.factor(iterate, damping, true)) {
+          isCurved = true;
+          this.#restore(iterate, lastStep);
+          step.measure(iterate);
+          if (!step.factor(iterate, damping)) return 'stalled';
+        }
+      } else if (!step.factor(iterate, damping)) return 'stalled';
+      isCurved ||= step.correction > 0;
       const first = isFinal ? leastMu : 0;
       step.solve(first, 0);
-      for (let tries = 0; tries < 3 && step.longestMove() > (T.far ?? 1) && (T.farAll || step.correction > 0); tries++) {
+      for (
+        let tries = 0;
+        tries < 3 && step.longestMove() > (T.far ?? 1) && (T.farAll || step.correction > 0);
+        tries++
+      ) {
         if (!step.damp(Math.max(1e-4, (T.grow ?? 5) * step.damping))) return 'stalled';
         step.solve(first, 0);
       }
       const ap = Math.min(1, sides.primalReach);
       const ad = Math.min(1, sides.dualReach);
       const ratio = sides.count ? sides.gapAfter(ap, ad) / sides.gap : 0;
-      const target = Math.max(leastMu, mu * Math.min(1, ratio) ** (T.pow ?? 3));
-      if (!isFinal || Math.min(ap, ad) < 1) {
-        const so = T.so === 1 ? ap * ad : T.so === 2 ? Math.min(ap, ad) : T.so === 3 ? Math.min(1, (T.sok ?? 10) * ap * ad) : 1;
+      const target = Math.max(
+        leastMu,
+        mu * Math.min(1, ratio) ** (T.pow ?? 3),
+        Math.min((T.up ?? 2) * mu, ((T.k ?? 5) * step.dampedGain) / pairs),
+      );
+      if (target > first || Math.min(ap, ad) < 1) {
+        const so =
+          T.so === 1 ? ap * ad : T.so === 2 ? Math.min(ap, ad) : T.so === 3 ? Math.min(1, (T.sok ?? 10) * ap * ad) : 1;
         step.solve(target, so);
         if (Math.min(sides.primalReach, sides.dualReach) < (T.redo ?? 0.5) * Math.min(ap, ad)) step.solve(target, 0);
       }
+      for (
+        let k = 0;
+        k < (T.gz ?? 2) && Math.min(sides.primalReach, sides.dualReach) < (T.gth ?? 0.7) && step.lengthen(target);
+      )
+        k++;
       const tau = T.tau ?? 0.995;
       const move = step.longestMove();
       const primalStep = Math.min(1, tau * sides.primalReach, (T.cap ?? 0.3) / move);
@@ -127,10 +156,15 @@ export class InteriorPoint {
           ),
         );
       jammed = primalStep < (T.short ?? 0.1) ? jammed + 1 : 0;
+      lastStep = primalStep;
       step.take(iterate, primalStep, dualStep);
       this.objective = problem.evaluate(iterate.x);
       const eq = largestScaled(problem.equalities, problem.equalityScale);
-      if (eq > (T.restore ?? 1) || (eq > PRIMAL_TOLERANCE && eq > ((T.rel ?? 100) * sides.gapAfter(0, 0)) / size))
+      if (
+        eq > (T.restore ?? 1) ||
+        (isCurved && eq > PRIMAL_TOLERANCE) ||
+        (eq > PRIMAL_TOLERANCE && eq > ((T.rel ?? 100) * sides.gapAfter(0, 0)) / size)
+      )
         this.#restore(iterate, primalStep);
     }
   }

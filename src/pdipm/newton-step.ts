@@ -54,11 +54,11 @@ export class NewtonStep {
   }
 
   /** Factors the Newton system, convex enough that its direction leads to a minimum. False if that cannot be done. */
-  factor({ y, rowMultipliers }: Iterate, damping: number): boolean {
+  factor({ y, rowMultipliers }: Iterate, damping: number, once = false): boolean {
     const problem = this.#problem;
     problem.evaluateHessian(y, rowMultipliers);
     this.damping = 0;
-    return this.damp(damping, Math.max(FIRST_CORRECTION, this.correction / 3));
+    return this.damp(damping, once ? Infinity : Math.max(FIRST_CORRECTION, this.correction / 3));
   }
 
   /** Factors again, with at least this damping. */
@@ -85,11 +85,41 @@ export class NewtonStep {
 
   /** Finds the direction that aims the products at μ; see `Inequalities.aim`. */
   solve(mu: number, secondOrder: number): void {
+    this.#sides.aim(mu, secondOrder, this.#byRow);
+    this.#solve();
+  }
+
+  lengthen(mu: number): boolean {
+    const sides = this.#sides;
+    const p = Math.min(1, sides.primalReach),
+      d = Math.min(1, sides.dualReach);
+    const dx = this.dx.slice(),
+      dy = this.dy.slice(),
+      prox = this.dampedGain;
+    sides.save();
+    sides.recentre(
+      mu,
+      Math.min(1, (T.gm ?? 1.5) * p + (T.ga ?? 0.2)),
+      Math.min(1, (T.gm ?? 1.5) * d + (T.ga ?? 0.2)),
+      this.#byRow,
+    );
+    this.#solve();
+    if (Math.min(1, sides.primalReach) * Math.min(1, sides.dualReach) > 1.02 * p * d) return true;
+    sides.undo();
+    this.dx.set(dx);
+    this.dy.set(dy);
+    this.dampedGain = prox;
+    return false;
+  }
+  dampedGain = 0;
+
+  #solve(): void {
+    (globalThis as any).solves = ((globalThis as any).solves ?? 0) + 1;
     const { dx, dy } = this;
     const { equalities, rowJacobian, structure } = this.#problem;
     const { start, column } = structure.rowJacobian;
     const byRow = this.#byRow;
-    this.#sides.aim(mu, secondOrder, byRow);
+    let squares = 0;
     dx.set(this.lagrangianGradient);
     this.#addRowTerms(dx, byRow);
     for (let j = 0; j < dx.length; j++) dx[j] = -dx[j];
@@ -99,7 +129,10 @@ export class NewtonStep {
       let change = 0;
       for (let k = start[row]; k < start[row + 1]; k++) change += rowJacobian[k] * dx[column[k]];
       byRow[row] = change;
+      if (this.#problem.penalty[row] === Infinity && this.#rowWeights[row] > 0)
+        squares += Math.min(change * change, 0.01);
     }
+    this.dampedGain = this.damping * squares;
     this.#sides.follow(byRow);
   }
 

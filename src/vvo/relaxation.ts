@@ -10,7 +10,7 @@ import type { SolveRequest, TraceRow } from './types.js';
 import { clamp, type Windows } from './windows.js';
 
 const MAX_WARM_ITERATIONS = Number(process.env.MAXW ?? 40);
-const MAX_COLD_ITERATIONS = Number(process.env.MAXC ?? 150);
+const MAX_COLD_ITERATIONS = Number(process.env.MAXC ?? 300);
 /** The generator voltage to try when the present ones cannot carry the load. */
 const SUPPORTING_VOLTAGE_PU = 1.1;
 /** The objective's scale is chosen anew when it leaves the scaled objective outside these. */
