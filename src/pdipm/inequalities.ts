@@ -28,6 +28,7 @@ const NARROWEST_RANGE = T.narrowest ?? 0.01;
 export class Inequalities {
   /** The sides in use. Each has two products. */
   count = 0;
+  hardCount = 0;
   /** Σ s·z + t·(ρ − z), (4.30); the largest |h + s − t|; Σ ρ·t; and the largest z. All as last measured. */
   gap = 0;
   residual = 0;
@@ -85,6 +86,7 @@ export class Inequalities {
     const { lower, upper, penalty } = this.#problem;
     let count = 0;
     let pinned = 0;
+    this.hardCount = 0;
     for (let row = 0; row < lower.length; row++) {
       if (lower[row] === upper[row] && penalty[row] === Infinity) {
         this.#pinned[pinned] = row;
@@ -94,6 +96,7 @@ export class Inequalities {
       for (let side = 2 * row; side < 2 * row + 2; side++) {
         const bound = side & 1 ? -lower[row] : upper[row];
         if (bound === Infinity) continue;
+        if (penalty[row] === Infinity) this.hardCount++;
         this.#side[count] = side;
         this.#bound[count] = bound;
         this.#penalty[count] = Math.min(HARD_PENALTY, penalty[row]);

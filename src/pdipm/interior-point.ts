@@ -52,12 +52,14 @@ export class InteriorPoint {
     sides.load(iterate);
     step.correction = 0;
     this.objective = problem.evaluate(iterate.x);
+    const dualTolerance = Math.max(DUAL_TOLERANCE, (T.dt ?? 1e-4) / Math.sqrt(1 + sides.hardCount / 2));
     const pairs = Math.max(1, 2 * sides.count);
     if (options.warm) {
       sides.startWarm((0.3 * GAP_TOLERANCE * Math.max(LEAST_OBJECTIVE, Math.abs(this.objective))) / pairs);
     } else sides.startCold((T.mu0 ?? 1) / pairs);
     if (T.init !== 0 && (!options.warm || largestScaled(problem.equalities, problem.equalityScale) > (T.winit ?? 1e9)))
       this.#restore(iterate, 0);
+    let isLifted = false;
     let isCurved = false;
     let lastStep = 0;
     let jammed = 0;
@@ -70,7 +72,7 @@ export class InteriorPoint {
       const dual = step.dualResidual / Math.max(size, 0.01 * sides.largestMultiplier);
       const mu = sides.gap / pairs;
       options.onIteration?.({ iteration: this.iterations, mu, primalResidual: primal, dualResidual: dual });
-      if (sides.gap <= GAP_TOLERANCE * size && primal <= PRIMAL_TOLERANCE && dual <= DUAL_TOLERANCE) {
+      if (sides.gap <= GAP_TOLERANCE * size && primal <= PRIMAL_TOLERANCE && dual <= dualTolerance) {
         sides.store(iterate);
         return 'converged';
       }
@@ -90,7 +92,7 @@ export class InteriorPoint {
       const isWary =
         finals > (T.finals ?? 2) || (T.wary !== 0 && step.correction > 0 && sides.gap < (T.wgap ?? 1e-3) * size);
       const damping = isWary
-        ? strength * Math.min(T.dmax ?? 0.1, (T.c ?? 10) * Math.max(dual, (T.cp ?? 1) * primal))
+        ? strength * Math.min(T.dmax ?? 0.1, (T.c ?? 30) * Math.max(dual, (T.cp ?? 1) * primal))
         : 0;
       if (step.equalityResidual > (T.clean ?? 1e-4)) {
         if (!step.factor(iterate, damping, true)) {
@@ -130,11 +132,20 @@ export class InteriorPoint {
         k < (T.gz ?? 2) && Math.min(sides.primalReach, sides.dualReach) < (T.gth ?? 0.7) && step.lengthen(target);
       )
         k++;
+      if (options.warm && !isLifted && Math.min(1, sides.primalReach) < (T.blocked ?? 0.3)) {
+        isLifted = true;
+        this.#restore(iterate, 0);
+        sides.startWarm(
+          (Math.min(T.liftMax ?? 0.1, (T.lift ?? 0.1) * step.longestMove() ** (T.liftPow ?? 1)) * size) / pairs,
+        );
+        finals = 0;
+        continue;
+      }
       const tau = T.tau ?? 0.995;
       const move = step.longestMove();
       const primalStep = Math.min(1, tau * sides.primalReach, (T.cap ?? 0.3) / move);
       const dualStep = Math.min(1, tau * sides.dualReach);
-      if (T.log)
+      if (T.log || (globalThis as any).LOG)
         console.log(
           this.iterations,
           ...[

@@ -93,10 +93,12 @@ export class Optimiser {
   ): Optimum {
     const formulation = this.#formulation;
     const { objective, iterations, fellBack, trace } = this.#relaxation;
-    const state = formulation.operatingPoint(iterate.x, windows);
-    const violations = formulation.bounds.mayBeViolated(request)
-      ? findViolations(this.#network, state, this.#options, request.voltageErrorsPu)
-      : [];
+    const solved = formulation.operatingPoint(iterate.x, windows);
+    const state = this.#relaxation.exactly(solved);
+    const violations =
+      state !== solved || formulation.bounds.mayBeViolated(request)
+        ? findViolations(this.#network, state, this.#options, request.voltageErrorsPu)
+        : [];
     return {
       status: violations.length > 0 ? 'infeasible' : 'optimal',
       state,

@@ -80,6 +80,17 @@ export class Relaxation {
     return this.#runCold(windows, iterate);
   }
 
+  /** The solution just found, as the network would have it: without the rounding of its loads' corners. */
+  exactly(state: OperatingPoint): OperatingPoint {
+    const { ports } = this.#formulation.problem.equations;
+    const { roundingPu } = ports;
+    if (!ports.isRounded) return state;
+    ports.roundingPu = 0;
+    const exact = this.#loadFlow.solve(state.conditions, { start: state, reactiveLimits: !!this.#request.present });
+    ports.roundingPu = roundingPu;
+    return exact.converged ? exact.state : state;
+  }
+
   #runCold(windows: Windows, iterate: Iterate): boolean {
     this.#formulation.confine(windows, iterate.x);
     return this.#run(iterate, false, MAX_COLD_ITERATIONS);

@@ -3,6 +3,7 @@ import { reactiveHeadroomMvar } from '../flows.js';
 import { GROUND, type Network } from '../model.js';
 import { CONSTANT_POWER, type PowerTerm, type VoltageResponse } from '../voltage-response.js';
 import type { NodeGraph } from './graph.js';
+import { blendTerms, segmentAt, sumTerms } from './response-terms.js';
 import { IDLE, type Topology } from './topology.js';
 
 /** The values kept for each port in `PortCurrents.terms`: U's parts, then a, a′, a″ and b, b′, b″. */
@@ -34,6 +35,10 @@ export class PortCurrents {
   readonly backEntry: Int32Array;
   /** Keeps each port on its present segment of its response, so that Newton's method cannot cycle at a corner. */
   holdSegments = false;
+  /** Rounds off the responses' corners over this width, since an optimum at a sharp one has no gradient. */
+  roundingPu = 0;
+  /** True if that changed a current at the last evaluation. */
+  isRounded = false;
   readonly #network: Network;
   readonly #nominal: Float64Array;
   /** Undefined for constant power. */
@@ -105,6 +110,7 @@ export class PortCurrents {
   /** Adds each port's current to `mismatch`, and its derivatives by the voltages to the blocks of `jacobian`. */
   addCurrents(voltages: Float64Array, mismatch: Float64Array, jacobian: Float64Array): void {
     const { from, to, p, q, on, terms } = this;
+    this.isRounded = false;
     for (let port = 0; port < from.length; port++) {
       if (!on[port]) continue;
       const i = from[port];
@@ -175,33 +181,22 @@ export class PortCurrents {
       return;
     }
     const v = Math.sqrt(m) / this.#nominal[port];
-    if (!this.holdSegments) {
-      let segment = 0;
-      while (segment + 1 < response.length && v > response[segment].upToPu) segment++;
-      this.#segment[port] = segment;
-    }
-    const { p, q } = response[this.#segment[port]];
-    sumTerms(p, v, inverse, terms, at + PORT.a);
-    sumTerms(q, v, inverse, terms, at + PORT.b);
-  }
-}
+    if (!this.holdSegments) this.#segment[port] = segmentAt(response, v);
+    const segment = this.#segment[port];
+    sumTerms(response[segment].p, v, inverse, terms, at + PORT.a);
+    sumTerms(response[segment].q, v, inverse, terms, at + PORT.b);
 
-/** Writes Σ c·vᵉ / m and its two derivatives by m. Each term is a power e/2 − 1 of m. */
-function sumTerms(sum: readonly PowerTerm[], v: number, inverse: number, out: Float64Array, at: number): void {
-  let value = 0;
-  let slope = 0;
-  let curvature = 0;
-  for (let k = 0; k < sum.length; k++) {
-    const { coefficient, exponent } = sum[k];
-    const term = coefficient * (exponent === 0 ? 1 : exponent === 1 ? v : exponent === 2 ? v * v : v ** exponent);
-    const power = exponent / 2 - 1;
-    value += term;
-    slope += power * term;
-    curvature += power * (power - 1) * term;
+    // A corner is rounded on its side away from nominal voltage, so that the usual band stays exact.
+    const inward = v > 1 ? segment - 1 : segment + 1;
+    if (inward < 0 || inward === response.length) return;
+    const corner = response[Math.min(segment, inward)].upToPu;
+    const width = v > 1 ? this.roundingPu : -this.roundingPu;
+    const depth = (v - corner) / width;
+    if (!(depth > 0 && depth < 1) || corner > 1 !== v > 1) return;
+    blendTerms(response[inward].p, v, inverse, corner, width, terms, at + PORT.a);
+    blendTerms(response[inward].q, v, inverse, corner, width, terms, at + PORT.b);
+    this.isRounded = true;
   }
-  out[at] = value * inverse;
-  out[at + 1] = slope * inverse * inverse;
-  out[at + 2] = curvature * inverse * inverse * inverse;
 }
 
 export function addBlock(

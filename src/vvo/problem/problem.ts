@@ -12,6 +12,10 @@ import { Layout } from './layout.js';
 import { PortTerms } from './port-terms.js';
 import { VoltageRows } from './voltage-rows.js';
 
+/** The inverse of the solver's primal tolerance. */
+const ROUNDING_ALLOWANCE = 1e6;
+const CORNER_ROUNDING_PU = Number(process.env.ROUND ?? 0.01);
+
 /**
  * The Volt/VAR problem, (2.5) to (2.12) of the paper, as functions of x. `Bounds` sets its limits for each solve.
  *
@@ -61,6 +65,7 @@ export class VvoProblem implements Problem {
 
   constructor(network: Network, options: OptimiserOptions) {
     const equations = new Equations(network);
+    equations.ports.roundingPu = CORNER_ROUNDING_PU;
     this.equations = equations;
     this.controls = findControls(network, options);
     this.ratings = ratingsOf(network, options);
@@ -190,6 +195,3 @@ export class VvoProblem implements Problem {
     return total;
   }
 }
-
-/** The inverse of the solver's primal tolerance. */
-const ROUNDING_ALLOWANCE = 1e6;

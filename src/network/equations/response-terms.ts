@@ -1,0 +1,55 @@
+/** A voltage response r(v) as the function r/m of m = |U|², with its first two derivatives by m. */
+import type { PowerTerm, VoltageResponse } from '../voltage-response.js';
+
+/** The neighbouring segment's three values, while two are blended. */
+const neighbour = new Float64Array(3);
+
+export function segmentAt(response: VoltageResponse, v: number): number {
+  let segment = 0;
+  while (segment + 1 < response.length && v > response[segment].upToPu) segment++;
+  return segment;
+}
+
+/** Writes Σ c·vᵉ / m and its two derivatives, given 1/m. Each term is a power e/2 − 1 of m. */
+export function sumTerms(sum: readonly PowerTerm[], v: number, inverse: number, out: Float64Array, at: number): void {
+  let value = 0;
+  let slope = 0;
+  let curvature = 0;
+  for (let k = 0; k < sum.length; k++) {
+    const { coefficient, exponent } = sum[k];
+    const term = coefficient * (exponent === 0 ? 1 : exponent === 1 ? v : exponent === 2 ? v * v : v ** exponent);
+    const power = exponent / 2 - 1;
+    value += term;
+    slope += power * term;
+    curvature += power * (power - 1) * term;
+  }
+  out[at] = value * inverse;
+  out[at + 1] = slope * inverse * inverse;
+  out[at + 2] = curvature * inverse * inverse * inverse;
+}
+
+/**
+ * Turns the three values at `at` into those of n + θ·(own − n), for the neighbour n = `sum`. θ rises smoothly from 0 to
+ * 1 with u = (v − corner) / width, where the width is negative below the corner.
+ */
+export function blendTerms(
+  sum: readonly PowerTerm[],
+  v: number,
+  inverse: number,
+  corner: number,
+  width: number,
+  out: Float64Array,
+  at: number,
+): void {
+  sumTerms(sum, v, inverse, neighbour, 0);
+  const u = (v - corner) / width;
+  const du = (0.5 * v * inverse) / width;
+  const theta = u * u * (3 - 2 * u);
+  const slope = 6 * u * (1 - u) * du;
+  const curvature = (6 - 12 * u) * du * du - 0.5 * inverse * slope;
+  const apart = out[at] - neighbour[0];
+  const apartSlope = out[at + 1] - neighbour[1];
+  out[at] = neighbour[0] + theta * apart;
+  out[at + 1] = neighbour[1] + theta * apartSlope + slope * apart;
+  out[at + 2] = neighbour[2] + theta * (out[at + 2] - neighbour[2]) + 2 * slope * apartSlope + curvature * apart;
+}
