@@ -1,6 +1,6 @@
 /** A study in words and rounded figures, which the terminal and the page both show. */
 import { spanText, timeOfDayText } from '../../simulators/clock-text.js';
-import { isStepped, type Network } from '../network/model.js';
+import type { DeviceGroup, Network } from '../network/model.js';
 import type { OptimiserOptions } from '../vvo/types.js';
 import { type Outcome, SCENARIOS, type Scenario, type Study } from './types.js';
 
@@ -25,6 +25,7 @@ export interface Summary {
 
 /** A saving below this share of the objective is within the solver's tolerance. */
 const LEAST_SAVING = 1e-6;
+const GROUP_ORDER: readonly DeviceGroup[] = ['taps', 'capacitors', 'inverters', 'generators'];
 
 export function summarise(network: Network, study: Study, options: OptimiserOptions): Summary {
   const { outcomes, durationMs, intervalMs, hours } = study;
@@ -45,7 +46,7 @@ export function summarise(network: Network, study: Study, options: OptimiserOpti
     SCENARIOS.some((scenario) => minutes(outcomes[scenario]) > 0)
       ? [row(label, (one) => minutesText(minutes(one)))]
       : [];
-  const groupRows = (label: string, group: string): Row[] => {
+  const groupRows = (label: string, group: DeviceGroup): Row[] => {
     const members = network.devices.flatMap((device, index) => (device.group === group ? [index] : []));
     const total = ({ operations }: Outcome): number => members.reduce((sum, index) => sum + operations[index], 0);
     return members.length > 0 ? [row(label, (outcome) => String(total(outcome)))] : [];
@@ -70,10 +71,10 @@ export function summarise(network: Network, study: Study, options: OptimiserOpti
   };
 }
 
-/** Taps and capacitors first. */
+/** Kind by kind. */
 export function movedDevices({ devices }: Network, { outcomes }: Study): number[] {
   const moved = [...devices.keys()].filter((index) => SCENARIOS.some((one) => outcomes[one].operations[index] > 0));
-  return moved.sort((a, b) => Number(isStepped(devices[b])) - Number(isStepped(devices[a])));
+  return moved.sort((a, b) => GROUP_ORDER.indexOf(devices[a].group) - GROUP_ORDER.indexOf(devices[b].group));
 }
 
 /** VVO's saving over local control as a share of the bound's, in the objective. Undefined where the bound saves none. */
@@ -87,7 +88,7 @@ function findings(study: Study, options: OptimiserOptions): string[] {
   const { minutesLeftOut, minutesNotControlling, alarmMinutes } = study;
   const alarms = Object.entries(alarmMinutes).map(([code, minutes]) => `${code} for ${minutesText(minutes)} min`);
   return [
-    verdict(study, objectiveText(options)),
+    verdict(study, objectiveText(options)) + caveat(study),
     minutesLeftOut > 0 && `${minutesText(minutesLeftOut)} min are left out of all four, since one had no solution.`,
     minutesNotControlling > 0 && `The controller was not in control for ${minutesText(minutesNotControlling)} min.`,
     alarms.length > 0 && `Its alarms: ${alarms.join(', ')}.`,
@@ -104,6 +105,13 @@ function verdict(study: Study, objective: string): string {
   }
   if (share < 0) return `VVO does worse than local control in ${objective}, though the bound offers a saving.`;
   return `VVO gains ${(100 * share).toFixed(1)}% of the saving in ${objective} that the bound offers over local control.`;
+}
+
+/** A saving that is bought with violations must not stand alone. */
+function caveat({ outcomes: { local, vvo } }: Study): string {
+  if (vvo.minutesOutOfLimits <= local.minutesOutOfLimits) return '';
+  const [more, fewer] = [vvo, local].map(({ minutesOutOfLimits }) => minutesText(minutesOutOfLimits));
+  return ` But VVO is out of limits for ${more} min, and local control for ${fewer}.`;
 }
 
 function objectiveText({ objective = 'losses' }: OptimiserOptions): string {

@@ -70,6 +70,12 @@ describe('a steady hour', () => {
     );
   });
 
+  it('does not let a saving hide more minutes out of limits', () => {
+    const worse = { ...steady, outcomes: { ...steady.outcomes, vvo: { ...vvo, minutesOutOfLimits: 7 } } };
+    expect(summarise(twoBus, worse, {}).findings[0]).toContain('out of limits for 7 min, and local control for 0');
+    expect(summarise(twoBus, steady, {}).findings[0]).not.toContain('out of limits');
+  });
+
   it('has its series in JSON only on request', () => {
     const json = (withSeries: boolean) => JSON.parse(JSON.stringify(studyJson(twoBus, steady, {}, withSeries)));
     expect(json(false).scenarios.none).not.toHaveProperty('series');

@@ -16,6 +16,7 @@ const STYLES: Readonly<Record<Scenario, Omit<Line, 'label' | 'values'>>> = {
   vvo: { colour: '#0b5cad', width: 1.75 },
 };
 const DRAWN = Object.keys(STYLES) as Scenario[];
+const CONTROLLED = DRAWN.filter((scenario) => scenario !== 'none');
 const LIMIT_STYLE = { colour: '#c62828', width: 1, dash: [12, 4] };
 const MOST_DEVICE_PLOTS = 24;
 
@@ -31,13 +32,12 @@ export function networkPlots(network: Network, study: Study, options: OptimiserO
     const isDrawn = limits.size === 1 && value > 0 && value < Infinity;
     return isDrawn ? [{ ...LIMIT_STYLE, label: 'limit', values: study.hours.map(() => value) }] : [];
   };
-  const saved = (pick: (course: Course) => Values) => (course: Course) =>
-    pick(course).map((value, at) => (value === null ? null : (pick(local.course)[at] ?? 0) - value));
   const savedIn = options.objective === 'energy' ? 'demandMw' : 'lossesMw';
   const savedLines = linesOf(
     study,
-    saved((course) => course[savedIn]),
-  ).filter(({ label }) => label !== SCENARIO_NAMES.none);
+    (course) => course[savedIn].map((mw, at) => (mw === null ? null : (local.course[savedIn][at] ?? 0) - mw)),
+    CONTROLLED,
+  );
   return [
     powerPlot(`${savedIn === 'demandMw' ? 'Power' : 'Losses'} saved against local control`, savedLines),
     powerPlot(
@@ -60,12 +60,12 @@ export function devicePlots(network: Network, study: Study): Plot[] {
       title: network.devices[device].point,
       isStepped: isStepped(network.devices[device]),
       isSmall: true,
-      lines: linesOf(study, ({ settings }) => settings[device]),
+      lines: linesOf(study, ({ settings }) => settings[device], CONTROLLED),
     }));
 }
 
-function linesOf({ outcomes }: Study, pick: (course: Course) => Values): Line[] {
-  return DRAWN.map((one) => ({ ...STYLES[one], label: SCENARIO_NAMES[one], values: pick(outcomes[one].course) }));
+function linesOf({ outcomes }: Study, pick: (course: Course) => Values, drawn = DRAWN): Line[] {
+  return drawn.map((one) => ({ ...STYLES[one], label: SCENARIO_NAMES[one], values: pick(outcomes[one].course) }));
 }
 
 /** In kW where no value reaches 1 MW. */
