@@ -2,7 +2,7 @@
  * The service through Mosquitto: latency, how many networks one process holds, and whether its memory stays flat.
  * The broker and the plants run on the same cores as the service.
  *
- *   node bench/service.mjs [latency] [capacity] [flood] [endurance] [--smoke]
+ *   node bench/service.mjs [latency] [capacity] [endurance] [--smoke]
  */
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -10,8 +10,8 @@ import { withService } from './service/rig.mjs';
 
 const isSmoke = process.argv.includes('--smoke');
 const SIZE = isSmoke
-  ? { frames: 40, networks: 4, settleS: 2, measureS: 3, floodS: 4, cycles: 1000, moreTries: 1 }
-  : { frames: 1500, networks: 100, settleS: 15, measureS: 10, floodS: 30, cycles: 100_000, moreTries: 2 };
+  ? { frames: 40, networks: 4, mostSettleS: 20, measureS: 3, floodS: 4, cycles: 1000, moreTries: 1 }
+  : { frames: 1000, networks: 100, mostSettleS: 40, measureS: 10, floodS: 24, cycles: 100_000, moreTries: 2 };
 const HELD_SHARE = 0.99;
 const FLAT_GROWTH = 0.05;
 
@@ -64,9 +64,9 @@ async function latency() {
 }
 
 /** Calls `send` for each network every `periodMs`, spread evenly. What the plants are too slow for is left out. */
-async function paced(fields, periodMs, forMs, send) {
+async function paced(fields, periodMs, goesOn, send) {
   const startMs = performance.now();
-  for (let round = 0; performance.now() < startMs + forMs; round++) {
+  for (let round = 0; goesOn(); round++) {
     const roundMs = Math.max(startMs + round * periodMs, performance.now() - periodMs / 2);
     for (const [index, field] of fields.entries()) {
       const waitMs = roundMs + (index * periodMs) / fields.length - performance.now();
@@ -76,62 +76,87 @@ async function paced(fields, periodMs, forMs, send) {
   }
 }
 
-/** The share of the frames due that get setpoints of their own within a second. */
-function hold(count) {
-  return withService({ model: 'ieee118', count, clock: 'wall' }, async ({ fields, scrape }) => {
-    const times = [];
-    let isCounting = false;
-    for (const field of fields) {
-      field.sent = new Map();
-      field.onSetpoints = ({ based_on }, atMs) => {
-        if (field.sent.has(based_on)) times.push(atMs - field.sent.get(based_on));
-        field.sent.delete(based_on);
-      };
-    }
-    const send = (field) => {
-      const frame = field.plant.advanceTo(Date.now());
-      const text = JSON.stringify(frame);
-      if (isCounting) field.sent.set(frame.time, performance.now());
-      field.publish(text);
+/** The share of the frames due that get setpoints of their own within a second, once the cold starts are over. */
+async function hold({ fields, scrape }) {
+  const answers = [];
+  for (const field of fields) {
+    field.sent = new Map();
+    field.onSetpoints = ({ based_on }, atMs) => {
+      const sentAtMs = field.sent.get(based_on);
+      if (field.sent.delete(based_on)) answers.push({ sentAtMs, ms: atMs - sentAtMs });
     };
-    const sending = paced(fields, 1000, (SIZE.settleS + SIZE.measureS + 2) * 1000, send);
-    await sleep(SIZE.settleS * 1000);
-    const before = await scrape();
-    await sleep(500);
-    const [fromMs, ownCpu] = [performance.now(), process.cpuUsage()];
-    isCounting = true;
-    await sleep(SIZE.measureS * 1000);
-    isCounting = false;
-    const [spanMs, { user, system }] = [performance.now() - fromMs, process.cpuUsage(ownCpu)];
-    await sleep(500);
-    const after = await scrape();
-    await sending;
-    const share = Math.min(1, times.filter((ms) => ms <= 1000).length / ((count * spanMs) / 1000));
-    const cores = (after.cpuMs - before.cpuMs) / (after.atMs - before.atMs);
-    const solved = (after.solves - before.solves) / (after.cycles - before.cycles);
-    const plantCores = (user + system) / 1000 / spanMs;
-    return { count, share, times, solved, cores, plantCores, residentMb: after.residentMb };
-  });
+  }
+  const send = (field) => {
+    const frame = field.plant.advanceTo(Date.now());
+    const text = JSON.stringify(frame);
+    field.sent.set(frame.time, performance.now());
+    field.publish(text);
+  };
+  /** Over the frames of `seconds` that ended a second ago. */
+  const lately = (seconds) => {
+    const toMs = performance.now() - 1000;
+    const times = answers
+      .filter(({ sentAtMs }) => sentAtMs >= toMs - 1000 * seconds && sentAtMs < toMs)
+      .map(({ ms }) => ms);
+    return { times, share: Math.min(1, times.filter((ms) => ms <= 1000).length / (fields.length * seconds)) };
+  };
+  let isSending = true;
+  const sending = paced(fields, 1000, () => isSending, send);
+  let settledS = 0;
+  for (; settledS < SIZE.mostSettleS && lately(3).share < HELD_SHARE; settledS++) await sleep(1000);
+  const [before, ownCpu] = [await scrape(), process.cpuUsage()];
+  await sleep((SIZE.measureS + 1.5) * 1000);
+  const [figures, { user, system }, after] = [lately(SIZE.measureS), process.cpuUsage(ownCpu), await scrape()];
+  isSending = false;
+  await sending;
+  const spanMs = after.atMs - before.atMs;
+  return {
+    ...{ ...figures, count: fields.length, settledS, residentMb: after.residentMb },
+    solved: (after.solves - before.solves) / (after.cycles - before.cycles),
+    cores: (after.cpuMs - before.cpuMs) / spanMs,
+    plantCores: (user + system) / 1000 / spanMs,
+  };
+}
+
+/** The plant is measured once a second, and its values are sent ten times with new times. */
+function flood({ fields, scrape }) {
+  const send = (field) => {
+    const nowMs = Date.now();
+    if (!field.values || nowMs - field.plant.timeMs >= 1000) {
+      field.values = JSON.stringify(field.plant.advanceTo(nowMs).values);
+    }
+    field.publish(`{"time":${nowMs},"values":${field.values}}`);
+  };
+  const endMs = performance.now() + SIZE.floodS * 1000;
+  const sending = paced(fields, 100, () => performance.now() < endMs, send);
+  return watchMemory(`Memory: ${fields.length} networks of ieee118, offered ten frames a second each`, scrape, sending);
 }
 
 async function capacity() {
-  const runs = [await hold(SIZE.networks)];
+  const fleetOf = (count) => ({ model: 'ieee118', count, clock: 'wall' });
+  const runs = [];
+  await withService(fleetOf(SIZE.networks), async (rig) => {
+    runs.push(await hold(rig));
+    await flood(rig);
+  });
   const countsOf = (isHeld) => runs.filter(({ share }) => share >= HELD_SHARE === isHeld).map(({ count }) => count);
   for (let tries = 0; tries < SIZE.moreTries; tries++) {
     const [held, failed] = [Math.max(0, ...countsOf(true)), Math.min(...countsOf(false))];
     const { cores, plantCores } = runs.at(-1);
     // Up to where the cores would be nearly full, or else halfway to the least that failed.
     const room = Math.min(3, Math.max(1.15, (0.9 * availableParallelism()) / (cores + plantCores)));
-    runs.push(await hold(Math.round(failed === Infinity ? held * room : (held + failed) / 2)));
+    const count = Math.round(failed === Infinity ? held * room : (held + failed) / 2);
+    runs.push(await withService(fleetOf(count), hold));
   }
-  const rows = runs.map(({ count, share, times, solved, cores, plantCores, residentMb }) => [
-    ...[count, percent(share), percent(solved)],
+  const rows = runs.map(({ count, settledS, share, times, solved, cores, plantCores, residentMb }) => [
+    ...[count, settledS, percent(share), percent(solved)],
     ...[0.5, 0.99].map((part) => quantile(times, part).toFixed(1)),
     ...[cores.toFixed(2), plantCores.toFixed(2), residentMb.toFixed(0)],
     count === SIZE.networks ? `held: ${verdict(share >= HELD_SHARE)}` : '',
   ]);
   const header = [
     'networks',
+    'seconds to settle',
     'answered in 1 s',
     'cycles that solved',
     'p50 ms',
@@ -168,21 +193,6 @@ async function watchMemory(title, scrape, work) {
   printTable(title, header, [row]);
 }
 
-function flood() {
-  return withService({ model: 'ieee118', count: SIZE.networks, clock: 'wall' }, ({ fields, scrape }) => {
-    // The plant is measured once a second, and its values are sent ten times with new times.
-    const send = (field) => {
-      const nowMs = Date.now();
-      if (!field.values || nowMs - field.plant.timeMs >= 1000) {
-        field.values = JSON.stringify(field.plant.advanceTo(nowMs).values);
-      }
-      field.publish(`{"time":${nowMs},"values":${field.values}}`);
-    };
-    const title = `Memory: ${SIZE.networks} networks of ieee118, offered ten frames a second each`;
-    return watchMemory(title, scrape, paced(fields, 100, SIZE.floodS * 1000, send));
-  });
-}
-
 function endurance() {
   return withService({ model: 'ieee14', count: 4, clock: 'stream' }, ({ fields, scrape }) => {
     const drive = async (field) => {
@@ -192,6 +202,6 @@ function endurance() {
   });
 }
 
-const PARTS = { latency, capacity, flood, endurance };
+const PARTS = { latency, capacity, endurance };
 const chosen = Object.keys(PARTS).filter((name) => process.argv.includes(name));
 for (const name of chosen.length > 0 ? chosen : Object.keys(PARTS)) await PARTS[name]();
