@@ -71,6 +71,12 @@ function valueProblem(network: Network, point: Point, given: PointValue): string
     return typeof given === 'boolean' || given === 0 || given === 1 ? undefined : 'true, false, 1 or 0';
   }
   if (typeof given !== 'number' || !Number.isFinite(given)) return 'a number';
-  const isVoltage = point.type === 'setting' && network.devices[point.device].group === 'generators';
-  return isVoltage && !(given > 0 && given <= 2) ? 'a voltage in pu' : undefined;
+  if (point.type !== 'setting') return undefined;
+  const device = network.devices[point.device];
+  if (device.group === 'generators') return given > 0 && given <= 2 ? undefined : 'a voltage in pu';
+  if (device.group === 'capacitors') return given >= 0 ? undefined : 'at least 0';
+  // A tap may stand outside a range that the configuration has narrowed, but no tap halves a ratio.
+  if (device.group !== 'taps' || (given >= device.min && given <= device.max)) return undefined;
+  const drive = network.elements.find((element) => element.drive?.device === point.device)?.drive;
+  return drive && Math.abs(drive.slope * given) > drive.offset / 2 ? 'a position that a tap can have' : undefined;
 }

@@ -30,6 +30,7 @@ describe('a model', () => {
     const solver = model.solver();
     solver.solve({ 'LOAD/9/p_kw': 40_000 });
     expect(() => solver.solve({ 'load/9/p_mw': 1, 'branch/3/in_service': 2 })).toThrow(/true, false, 1 or 0/);
+    expect(() => solver.solve({ 'tap/8/position': -200 })).toThrow(/a position that a tap can have/);
     expect(() => solver.solve({ 'load/99/p_mw': 1 })).toThrow(/no point "load\/99\/p_mw"/);
     expect(solver.solve().losses.before_mw).toBeCloseTo(
       model.powerflow({ values: { 'load/9/p_mw': 40 } }).losses_mw,
