@@ -13,6 +13,7 @@ const SIZE = isSmoke
   ? { frames: 40, networks: 4, mostSettleS: 20, measureS: 3, floodS: 4, cycles: 1000, moreTries: 1 }
   : { frames: 1000, networks: 100, mostSettleS: 40, measureS: 10, floodS: 24, cycles: 100_000, moreTries: 2 };
 const HELD_SHARE = 0.99;
+const SETTLED_MS = 100;
 const FLAT_GROWTH = 0.05;
 
 const quantile = (values, share) =>
@@ -100,10 +101,11 @@ async function hold({ fields, scrape }) {
       .map(({ ms }) => ms);
     return { times, share: Math.min(1, times.filter((ms) => ms <= 1000).length / (fields.length * seconds)) };
   };
+  const isSettled = ({ share, times }) => share >= HELD_SHARE && quantile(times, 0.5) < SETTLED_MS;
   let isSending = true;
   const sending = paced(fields, 1000, () => isSending, send);
   let settledS = 0;
-  for (; settledS < SIZE.mostSettleS && lately(3).share < HELD_SHARE; settledS++) await sleep(1000);
+  for (; settledS < SIZE.mostSettleS && !isSettled(lately(3)); settledS++) await sleep(1000);
   const [before, ownCpu] = [await scrape(), process.cpuUsage()];
   await sleep((SIZE.measureS + 1.5) * 1000);
   const [figures, { user, system }, after] = [lately(SIZE.measureS), process.cpuUsage(ownCpu), await scrape()];

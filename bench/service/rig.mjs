@@ -12,6 +12,8 @@ import { loadModel } from '../../dist/src/config/load-model.js';
 import { packagePath } from '../../dist/src/package-path.js';
 
 const LIMITS = { vmin_pu: 0.95, vmax_pu: 1.1, ratings: false };
+/** The controller solves nothing while it awaits a read-back, so slow devices would spare it most of its work. */
+const QUICK_DEVICES = { tapStepMs: 100, capacitorMs: 100, setpointMs: 100 };
 const START_LIMIT_MS = 120_000;
 
 async function freePort() {
@@ -83,7 +85,12 @@ export async function withService({ model, count, clock, hasState = false }, mea
 async function fieldsOf(client, names, network) {
   const fields = new Map(
     names.map((name, index) => {
-      const plant = new Plant(network, { startMs: Date.now(), shapeStartMs: 9 * 3_600_000, seed: index + 1 });
+      const plant = new Plant(network, {
+        startMs: Date.now(),
+        shapeStartMs: 9 * 3_600_000,
+        seed: index + 1,
+        ...QUICK_DEVICES,
+      });
       const publish = (text) => client.publish(`vvo/${name}/measurements`, text);
       return [name, { plant, publish, onSetpoints: () => {}, onStatus: () => {} }];
     }),

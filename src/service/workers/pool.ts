@@ -21,8 +21,13 @@ const TICK_MS = 100;
 const SLOW_CYCLES = 5;
 const SLOW_CYCLE_MS = 50;
 const SLOW_FACTOR = 5;
-/** How long a network may keep the others of its thread waiting. */
-const STUCK_MS = 1000;
+/**
+ * How long a network may keep the others of its thread waiting: this many of their usual cycles, within these bounds.
+ * Moving them costs their warm starts, which would only make a cold or busy machine slower.
+ */
+const STUCK_CYCLES = 20;
+const LEAST_STUCK_MS = 1000;
+const MOST_STUCK_MS = 5000;
 /** Bounds the threads, and so the memory, that trouble can cost. */
 const MOST_SET_APART = 8;
 
@@ -136,9 +141,10 @@ export class WorkerPool {
   #watch(): void {
     for (const thread of [...this.#threads.keys()]) {
       thread.tick(TICK_MS);
-      const seat = thread.blocker(STUCK_MS);
-      const blocker = seat === undefined ? undefined : this.#occupantsOf(thread).find(({ id }) => id === seat);
-      if (!blocker || !this.#putApart(blocker, 'it keeps other networks waiting')) continue;
+      const { seat, forMs = 0 } = thread.blocker() ?? {};
+      const blocker = forMs > LEAST_STUCK_MS && this.#occupantsOf(thread).find(({ id }) => id === seat);
+      if (!blocker || forMs <= Math.min(MOST_STUCK_MS, STUCK_CYCLES * this.#usualMsBeside(blocker))) continue;
+      if (!this.#putApart(blocker, 'it keeps other networks waiting')) continue;
       for (const other of this.#occupantsOf(thread)) {
         if (other !== blocker) this.#unseat(other, `its worker was left to ${blocker.network}`);
       }

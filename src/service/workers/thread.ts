@@ -62,10 +62,11 @@ export class Thread {
     if (this.#runningMs > this.#running.limitMs) this.#die(`hung: no answer in ${this.#running.limitMs / 1000} s`);
   }
 
-  /** The seat whose job has run for `limitMs` while another seat's job waits. */
-  blocker(limitMs: number): number | undefined {
+  /** The seat whose job runs while another seat's waits, and for how long it has run. */
+  blocker(): { seat: number; forMs: number } | undefined {
     const seat = this.#running?.envelope.seat;
-    return this.#runningMs > limitMs && this.#waiting.some((job) => job.envelope.seat !== seat) ? seat : undefined;
+    const isBlocking = seat !== undefined && this.#waiting.some((job) => job.envelope.seat !== seat);
+    return isBlocking ? { seat, forMs: this.#runningMs } : undefined;
   }
 
   /** Turns away a seat's jobs, and frees its controller. One that is running ends unheard. */
