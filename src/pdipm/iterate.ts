@@ -12,14 +12,13 @@ export class Iterate {
   readonly y: Float64Array;
   /** For each row, its upper side's multiplier less its lower side's. */
   readonly rowMultipliers: Float64Array;
-  /** For each side: the distance to its bound, the distance past it, and its multiplier. */
+  /** For each side: the distance to its bound, and its multiplier. */
   readonly slack: Float64Array;
-  readonly excess: Float64Array;
   readonly z: Float64Array;
 
   constructor({ variables, blocks, rowJacobian }: Structure) {
     const rows = rowJacobian.start.length - 1;
-    const values = new Float64Array(variables + 2 * blocks + 7 * rows);
+    const values = new Float64Array(variables + 2 * blocks + 5 * rows);
     let used = 0;
     const take = (length: number): Float64Array => {
       used += length;
@@ -30,7 +29,6 @@ export class Iterate {
     this.y = take(2 * blocks);
     this.rowMultipliers = take(rows);
     this.slack = take(2 * rows);
-    this.excess = take(2 * rows);
     this.z = take(2 * rows);
   }
 

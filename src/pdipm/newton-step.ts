@@ -1,126 +1,122 @@
-import { type Inequalities, T } from './inequalities.js';
 import type { Iterate } from './iterate.js';
 import { KktSystem } from './kkt.js';
-import type { Problem } from './problem.js';
+import type { Problem, Projection } from './problem.js';
+import { Sides } from './sides.js';
 
 /** Always on the primal diagonal, so that a variable with no bound and no curvature still has a pivot. */
-const LEAST_DELTA = T.delta ?? 1e-9;
-const FIRST_CORRECTION = T.firstCorr ?? 1e-5;
-const CORRECTION_GROWTH = 8;
-const LARGEST_DELTA = 1e12;
+const LEAST_DELTA = 1e-9;
+/** The share of the damping that goes on every variable, in case the hard rows do not span the free directions. */
+const DAMPING_OF_ALL = 1e-6;
+const DAMPING = { first: 1e-5, growth: 8, decay: 3, most: 1e14 };
+/** A hard row's change counts for at most this in `dampedGain`. */
+const LONGEST_COUNTED_CHANGE = 0.1;
 
-/** The residuals of the optimality conditions at an iterate, and Newton's directions from there. */
+/**
+ * The residuals of the optimality conditions at an iterate, and Newton's directions from there.
+ *
+ * Where the problem is flat or concave, the step is damped by extra weight on the hard rows. Those are the
+ * independent variables, so a move costs the same however many dependent ones follow it.
+ */
 export class NewtonStep {
-  readonly dx: Float64Array;
-  readonly dy: Float64Array;
-  /** The largest scaled residual of the equalities, and of ∇L = 0, as last measured. */
+  readonly sides: Sides;
+  /** f at the point last evaluated, and the largest scaled residual of the equalities there. */
+  objective = 0;
   equalityResidual = 0;
+  /** The largest scaled residual of ∇L = 0, as last measured. */
   dualResidual = 0;
-  /** What the last factorisation added to the primal diagonal to make its inertia right. */
-  correction = 0;
+  /** The weight that the last factorisation added to each hard row. */
+  damping = 0;
+  /** The damping that a wrong inertia last called for, fading with each factorisation since. */
+  neededDamping = 0;
+  /** About what the last direction gains against its damping: δ·Σ Δc². */
+  dampedGain = 0;
 
   readonly #problem: Problem;
-  readonly #sides: Inequalities;
+  readonly #projection: Projection | undefined;
   readonly #kkt: KktSystem;
-  readonly lagrangianGradient: Float64Array;
+  readonly #dx: Float64Array;
+  readonly #dy: Float64Array;
+  readonly #lagrangianGradient: Float64Array;
   readonly #rowWeights: Float64Array;
   readonly #byRow: Float64Array;
+  /** The length of the primal step since the last restoration, if any. */
+  #lastStep = 0;
 
-  constructor(problem: Problem, sides: Inequalities) {
+  constructor(problem: Problem, projection?: Projection) {
     const { structure } = problem;
     this.#problem = problem;
-    this.#sides = sides;
+    this.#projection = projection;
+    this.sides = new Sides(problem);
     this.#kkt = new KktSystem(structure);
-    this.dx = new Float64Array(structure.variables);
-    this.dy = new Float64Array(2 * structure.blocks);
-    this.lagrangianGradient = new Float64Array(structure.variables);
+    this.#dx = new Float64Array(structure.variables);
+    this.#dy = new Float64Array(2 * structure.blocks);
+    this.#lagrangianGradient = new Float64Array(structure.variables);
     this.#rowWeights = new Float64Array(problem.rows.length);
     this.#byRow = new Float64Array(problem.rows.length);
   }
 
-  /** The problem must have been evaluated at the iterate. */
+  /** Evaluates the problem at the start of a run. */
+  begin(iterate: Iterate, warm: boolean): void {
+    if (!warm) iterate.clearDuals();
+    this.sides.load(iterate);
+    this.neededDamping = this.#lastStep = 0;
+    this.#evaluate(iterate);
+  }
+
   measure({ y, rowMultipliers }: Iterate): void {
     const problem = this.#problem;
     const { row, column } = problem.structure.equalityJacobian;
     const { equalityJacobian, fixed } = problem;
-    const gradient = this.lagrangianGradient;
-    this.#sides.measure(rowMultipliers, this.#rowWeights);
+    const gradient = this.#lagrangianGradient;
+    this.sides.measure(rowMultipliers, this.#rowWeights);
     gradient.set(problem.gradient);
     for (let k = 0; k < row.length; k++) gradient[column[k]] += equalityJacobian[k] * y[row[k]];
     this.#addRowTerms(gradient, rowMultipliers);
     for (let j = y.length; j < gradient.length; j++) if (fixed[j]) gradient[j] = 0;
-    this.equalityResidual = largestScaled(problem.equalities, problem.equalityScale);
     this.dualResidual = largestScaled(gradient, problem.gradientScale);
-  }
-
-  /** Factors the Newton system, convex enough that its direction leads to a minimum. False if that cannot be done. */
-  factor({ y, rowMultipliers }: Iterate, damping: number, once = false): boolean {
-    const problem = this.#problem;
-    problem.evaluateHessian(y, rowMultipliers);
     this.damping = 0;
-    return this.damp(damping, once ? Infinity : Math.max(FIRST_CORRECTION, this.correction / 3));
   }
 
-  /** Factors again, with at least this damping. */
-  damp(least: number, resumed = 0): boolean {
+  /** Returns to g(x) = 0, with the multipliers that belong there, if the problem has a way to. `measure` must follow. */
+  restore(iterate: Iterate): void {
+    const projection = this.#projection;
+    if (!projection) return;
+    const isRestored = projection.restore(iterate.x, this.#dx, this.#lastStep);
+    this.#lastStep = 0;
+    this.#evaluate(iterate);
+    if (!isRestored) return;
+    this.measure(iterate);
+    projection.correctMultipliers(this.#lagrangianGradient, iterate.y);
+  }
+
+  /**
+   * Factors the Newton system with at least this damping, and with more if it takes more to have the inertia of a
+   * minimum, unless `once`. False if that fails. After `measure`, the damping can only rise.
+   */
+  factor({ y, rowMultipliers }: Iterate, least: number, once = false): boolean {
     const problem = this.#problem;
-    const { penalty } = problem;
-    const weights = this.#rowWeights;
-    for (let damping = least; damping < LARGEST_DELTA; damping = Math.max(resumed, CORRECTION_GROWTH * damping)) {
-      const added = damping - this.damping;
-      for (let row = 0; added > 0 && row < weights.length; row++) {
-        if (penalty[row] === Infinity && weights[row] > 0) weights[row] += added;
+    const resumed = Math.max(DAMPING.first, this.neededDamping / DAMPING.decay);
+    problem.evaluateHessian(y, rowMultipliers);
+    for (let damping = least; damping < DAMPING.most; damping = Math.max(resumed, DAMPING.growth * damping)) {
+      this.#damp(damping);
+      if (this.#kkt.factor(problem, this.#rowWeights, LEAST_DELTA + DAMPING_OF_ALL * damping)) {
+        this.neededDamping = damping > least ? damping : this.neededDamping / DAMPING.decay;
+        return true;
       }
-      this.damping = damping;
-      (globalThis as any).factors = ((globalThis as any).factors ?? 0) + 1;
-      if (!this.#kkt.factor(problem, weights, LEAST_DELTA + (T.all ?? 1e-6) * damping)) continue;
-      this.correction = damping > least ? damping : this.correction / (T.forget ?? 3);
-      this.wasIndefinite = damping > least;
-      return true;
+      if (once) break;
     }
     return false;
   }
-  damping = 0;
-  wasIndefinite = false;
 
-  /** Finds the direction that aims the products at μ; see `Inequalities.aim`. */
-  solve(mu: number, secondOrder: number): void {
-    this.#sides.aim(mu, secondOrder, this.#byRow);
-    this.#solve();
-  }
-
-  lengthen(mu: number): boolean {
-    const sides = this.#sides;
-    const p = Math.min(1, sides.primalReach),
-      d = Math.min(1, sides.dualReach);
-    const dx = this.dx.slice(),
-      dy = this.dy.slice(),
-      prox = this.dampedGain;
-    sides.save();
-    sides.recentre(
-      mu,
-      Math.min(1, (T.gm ?? 1.5) * p + (T.ga ?? 0.2)),
-      Math.min(1, (T.gm ?? 1.5) * d + (T.ga ?? 0.2)),
-      this.#byRow,
-    );
-    this.#solve();
-    if (Math.min(1, sides.primalReach) * Math.min(1, sides.dualReach) > 1.02 * p * d) return true;
-    sides.undo();
-    this.dx.set(dx);
-    this.dy.set(dy);
-    this.dampedGain = prox;
-    return false;
-  }
-  dampedGain = 0;
-
-  #solve(): void {
-    (globalThis as any).solves = ((globalThis as any).solves ?? 0) + 1;
-    const { dx, dy } = this;
-    const { equalities, rowJacobian, structure } = this.#problem;
+  /** Finds the direction for the products that the sides aim at. */
+  solve(): void {
+    const { equalities, rowJacobian, structure, penalty } = this.#problem;
     const { start, column } = structure.rowJacobian;
+    const dx = this.#dx;
+    const dy = this.#dy;
     const byRow = this.#byRow;
-    let squares = 0;
-    dx.set(this.lagrangianGradient);
+    this.sides.writeRowTerms(byRow);
+    dx.set(this.#lagrangianGradient);
     this.#addRowTerms(dx, byRow);
     for (let j = 0; j < dx.length; j++) dx[j] = -dx[j];
     for (let i = 0; i < dy.length; i++) dy[i] = -equalities[i];
@@ -129,26 +125,49 @@ export class NewtonStep {
       let change = 0;
       for (let k = start[row]; k < start[row + 1]; k++) change += rowJacobian[k] * dx[column[k]];
       byRow[row] = change;
-      if (this.#problem.penalty[row] === Infinity && this.#rowWeights[row] > 0)
-        squares += Math.min(change * change, 0.01);
     }
-    this.dampedGain = this.damping * squares;
-    this.#sides.follow(byRow);
+    this.sides.follow(byRow);
+    this.dampedGain = 0;
+    for (let row = 0; this.damping > 0 && row < byRow.length; row++) {
+      if (penalty[row] < Infinity || this.#rowWeights[row] === 0) continue;
+      this.dampedGain += this.damping * Math.min(Math.abs(byRow[row]), LONGEST_COUNTED_CHANGE) ** 2;
+    }
   }
 
   /** The largest change of a block's variable in the last direction. */
   longestMove(): number {
-    const { dx, dy } = this;
+    const dx = this.#dx;
     let longest = 0;
-    for (let j = 0; j < dy.length; j++) if (!(Math.abs(dx[j]) <= longest)) longest = Math.abs(dx[j]);
+    for (let j = 0; j < this.#dy.length; j++) if (Math.abs(dx[j]) > longest) longest = Math.abs(dx[j]);
     return longest;
   }
 
-  take({ x, y }: Iterate, primal: number, dual: number): void {
-    const { dx, dy } = this;
+  /** Moves along the last direction, and evaluates the problem there. */
+  take(iterate: Iterate, primal: number, dual: number): void {
+    const { x, y } = iterate;
+    const dx = this.#dx;
+    const dy = this.#dy;
     for (let j = 0; j < x.length; j++) x[j] += primal * dx[j];
     for (let i = 0; i < y.length; i++) y[i] += dual * dy[i];
-    this.#sides.step(primal, dual);
+    this.sides.step(primal, dual);
+    this.#lastStep = primal;
+    this.#evaluate(iterate);
+  }
+
+  #evaluate({ x }: Iterate): void {
+    const problem = this.#problem;
+    this.objective = problem.evaluate(x);
+    this.equalityResidual = largestScaled(problem.equalities, problem.equalityScale);
+  }
+
+  #damp(damping: number): void {
+    const { penalty } = this.#problem;
+    const weights = this.#rowWeights;
+    const added = damping - this.damping;
+    for (let row = 0; added > 0 && row < weights.length; row++) {
+      if (penalty[row] === Infinity && weights[row] > 0) weights[row] += added;
+    }
+    this.damping = damping;
   }
 
   /** out ← out + Cᵀ·terms */
@@ -162,8 +181,8 @@ export class NewtonStep {
   }
 }
 
-/** NaN if any value is. */
-export function largestScaled(values: Float64Array, scale: Float64Array): number {
+/** NaN if any value is not finite. */
+function largestScaled(values: Float64Array, scale: Float64Array): number {
   let largest = 0;
   let sum = 0;
   for (let k = 0; k < values.length; k++) {

@@ -35,6 +35,10 @@ export class Formulation {
     });
   }
 
+  get hasStepCosts(): boolean {
+    return this.#request.stepCosts !== undefined;
+  }
+
   /** True if the topology changed. */
   load(conditions: Conditions, request: SolveRequest): boolean {
     const { problem } = this;

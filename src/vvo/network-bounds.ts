@@ -14,7 +14,7 @@ import { allowed, clamp } from './windows.js';
  * What passing a limit costs, in units of the whole objective: for each pu of voltage, each typical unit's power, or
  * each rating. It is exact while no multiplier is larger, so a limit that can be kept is kept.
  */
-export const PENALTY = Number(process.env.RHO ?? 1e3);
+const PENALTY = 1e3;
 const FIRM_PENALTY = 100 * PENALTY;
 /** A generator further than this from its setpoint, and this near a reactive limit, has let its voltage go. */
 const SATURATED_PU = 1e-6;

@@ -26,7 +26,7 @@ export class Optimiser {
     this.#network = network;
     this.#options = options;
     this.#formulation = new Formulation(network, options);
-    this.#relaxation = new Relaxation(this.#formulation);
+    this.#relaxation = new Relaxation(this.#formulation, options.method);
     this.#stepping = new Stepping(this.#formulation, this.#relaxation);
     this.#relaxed = new Iterate(this.#formulation.problem.structure);
     this.#live = new Uint8Array(network.nodes.length);

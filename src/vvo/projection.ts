@@ -4,7 +4,7 @@ import type { Newton } from '../powerflow/newton.js';
 import type { VvoProblem } from './problem/problem.js';
 
 /** Of a typical unit's current: a little below the optimiser's own tolerance. */
-const TOLERANCE = Number(process.env.PTOL ?? 5e-7);
+const TOLERANCE = 5e-7;
 /** A step after which the load flow needs more has gone too far. */
 const MAX_ITERATIONS = 8;
 

@@ -1,16 +1,19 @@
 import type { Conditions } from '../network/conditions.js';
+import { SLACK } from '../network/equations/topology.js';
 import type { OperatingPoint } from '../network/operating-point.js';
-import { InteriorPoint, type Outcome, type Progress } from '../pdipm/interior-point.js';
+import type { InteriorPoint, Progress } from '../pdipm/interior-point.js';
 import type { Iterate } from '../pdipm/iterate.js';
+import { PaperMethod } from '../pdipm/paper-method.js';
+import { PredictorCorrector } from '../pdipm/predictor-corrector.js';
 import { LoadFlow } from '../powerflow/load-flow.js';
 import { Newton } from '../powerflow/newton.js';
-import { LoadFlowProjection } from './projection.js';
 import type { Formulation } from './formulation.js';
-import type { SolveRequest, TraceRow } from './types.js';
+import { LoadFlowProjection } from './projection.js';
+import type { Method, SolveRequest, TraceRow } from './types.js';
 import { clamp, type Windows } from './windows.js';
 
-const MAX_WARM_ITERATIONS = Number(process.env.MAXW ?? 40);
-const MAX_COLD_ITERATIONS = Number(process.env.MAXC ?? 300);
+const MAX_WARM_ITERATIONS = 40;
+const MAX_COLD_ITERATIONS = 300;
 /** The generator voltage to try when the present ones cannot carry the load. */
 const SUPPORTING_VOLTAGE_PU = 1.1;
 /** The objective's scale is chosen anew when it leaves the scaled objective outside these. */
@@ -30,11 +33,12 @@ export class Relaxation {
   readonly #loadFlow: LoadFlow;
   #request: SolveRequest = {};
 
-  constructor(formulation: Formulation) {
+  constructor(formulation: Formulation, method: Method | undefined) {
     this.#formulation = formulation;
     const { problem } = formulation;
     const newton = new Newton(problem.equations);
-    this.#solver = new InteriorPoint(problem, new LoadFlowProjection(problem, newton));
+    const Solver = method === 'paper' ? PaperMethod : PredictorCorrector;
+    this.#solver = new Solver(problem, new LoadFlowProjection(problem, newton));
     this.#loadFlow = new LoadFlow(problem.equations.network, problem.equations, newton);
   }
 
@@ -61,10 +65,10 @@ export class Relaxation {
     this.fellBack = warm;
     this.#startFromLoadFlow(windows, iterate);
     this.#rescale(this.#formulation.problem.evaluate(iterate.x));
-    let isSolved = this.#runCold(windows, iterate);
+    let isSolved = this.solveCold(windows, iterate);
     if (isSolved && !this.#isWellScaled()) {
       this.#rescale(this.#solver.objective);
-      isSolved = this.#runCold(windows, iterate);
+      isSolved = this.solveCold(windows, iterate);
     }
     if (!isSolved) throw new SolveFailure(`the optimiser did not converge in ${this.iterations} iterations`);
     return false;
@@ -77,7 +81,8 @@ export class Relaxation {
 
   /** From the variables of a nearby solution, and none of its multipliers. */
   solveCold(windows: Windows, iterate: Iterate): boolean {
-    return this.#runCold(windows, iterate);
+    this.#formulation.confine(windows, iterate.x);
+    return this.#run(iterate, false, MAX_COLD_ITERATIONS);
   }
 
   /** The solution just found, as the network would have it: without the rounding of its loads' corners. */
@@ -91,15 +96,10 @@ export class Relaxation {
     return exact.converged ? exact.state : state;
   }
 
-  #runCold(windows: Windows, iterate: Iterate): boolean {
-    this.#formulation.confine(windows, iterate.x);
-    return this.#run(iterate, false, MAX_COLD_ITERATIONS);
-  }
-
   #run(iterate: Iterate, warm: boolean, maxIterations: number): boolean {
     const { isOverdue, trace } = this.#request;
     const onIteration = trace ? (progress: Progress) => this.#record(iterate, progress) : undefined;
-    const outcome: Outcome = this.#solver.run(iterate, { warm, maxIterations, isOverdue, onIteration });
+    const outcome = this.#solver.run(iterate, { warm, maxIterations, isOverdue, onIteration });
     this.iterations += this.#solver.iterations;
     if (outcome === 'overdue') throw new SolveFailure('the solve was overdue');
     return outcome === 'converged';
@@ -153,7 +153,7 @@ export class Relaxation {
     let reactive = 0;
     network.regulatedNodes.forEach(({ units }, regulated) => {
       reactive += x[layout.reactiveVariable(regulated)] * typicalPowerPu;
-      if (topology.role[regulated] !== 2) return;
+      if (topology.role[regulated] !== SLACK) return;
       slack += x[layout.slackVariable(regulated)] * typicalPowerPu;
       for (const unit of units) for (const port of network.units[unit].ports) slack -= ports.activePower(port);
     });

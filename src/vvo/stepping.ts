@@ -6,14 +6,14 @@ import { clamp, type Windows } from './windows.js';
 /** A setting this near a step is on it. */
 const WHOLE_WITHIN = 0.02;
 /** While more controls than this are free, they are fixed in batches of this share, with no way back. */
-const SEARCHED_CONTROLS = Number(process.env.SC ?? 8);
-const BATCH_SHARE = Number(process.env.BS ?? 0.4);
+const SEARCHED_CONTROLS = 8;
+const BATCH_SHARE = 0.4;
 /** A batch that costs more than this share of the objective has broken a limit, or is worth a second look. */
 const COSTLY_BATCH = 1e-3;
 /** The search skips a branch that cannot beat the best by this share of the objective. */
 const WORTHWHILE_GAIN = 1e-4;
-/** The search makes this many solves, divided by the network's nodes, within these bounds. */
-const SEARCH_EFFORT = { nodeSolves: 10_000, least: 24, most: 200 };
+/** A search of all the controls makes this many solves over the network's nodes, within bounds. Others make the least. */
+const SEARCH_EFFORT = { nodeSolves: 10_000, least: 16, most: 200 };
 
 /** A relaxation's solution within narrowed windows. */
 interface Branch extends Windows {
@@ -118,7 +118,8 @@ export class Stepping {
       const share = Math.ceil(BATCH_SHARE * (free.length - onStep));
       branch = this.#fixBatch(branch, free.slice(0, Math.min(onStep + share, free.length - SEARCHED_CONTROLS)));
     }
-    this.#solvesLeft = clamp(nodeSolves / this.#formulation.problem.structure.blocks, least, most);
+    const isThorough = branch === root && !this.#formulation.hasStepCosts;
+    this.#solvesLeft = clamp(isThorough ? nodeSolves / this.#formulation.problem.structure.blocks : 0, least, most);
     this.#best = undefined;
     this.#explore(branch);
     if (!this.#best) throw new SolveFailure(NO_STEPS);
@@ -132,9 +133,9 @@ export class Stepping {
       return nearest;
     }
     if (batch.length > 1) return this.#fixBatch(parent, batch.slice(0, batch.length >> 1));
-    const [, far] = this.#stepsAround(parent, batch[0]);
-    const other =
-      far === undefined ? undefined : this.#solve(parent, ({ low, high }) => (low[batch[0]] = high[batch[0]] = far));
+    const [control] = batch;
+    const far = this.#otherStep(parent, control);
+    const other = far === undefined ? undefined : this.#solve(parent, [{ control, low: far, high: far }]);
     const better = nearest && (!other || nearest.merit <= other.merit) ? nearest : other;
     if (!better) throw new SolveFailure(NO_STEPS);
     return better;
@@ -155,9 +156,8 @@ export class Stepping {
     for (const up of [isAbove, !isAbove]) {
       const hasRoom = up ? step < branch.high[control] : step > branch.low[control];
       if (!hasRoom || !this.#isPromising(branch) || (this.#best && this.#solvesLeft <= 0)) continue;
-      this.#explore(
-        this.#solve(branch, ({ low, high }) => (up ? (low[control] = step + 1) : (high[control] = step - 1))),
-      );
+      const [low, high] = up ? [step + 1, branch.high[control]] : [branch.low[control], step - 1];
+      this.#explore(this.#solve(branch, [{ control, low, high }]));
     }
   }
 
@@ -166,18 +166,21 @@ export class Stepping {
   }
 
   #fix(parent: Branch, controls: readonly number[]): Branch | undefined {
-    return this.#solve(parent, ({ low, high }) => {
-      for (const control of controls) {
-        low[control] = high[control] = nearestStep(this.#setting(parent.iterate, control), parent, control);
-      }
+    const held = controls.map((control) => {
+      const step = nearestStep(this.#setting(parent.iterate, control), parent, control);
+      return { control, low: step, high: step };
     });
+    return this.#solve(parent, held);
   }
 
-  #solve(parent: Branch, narrow: (windows: Windows) => void): Branch | undefined {
+  #solve(parent: Branch, narrowed: readonly { control: number; low: number; high: number }[]): Branch | undefined {
     const relaxation = this.#relaxation;
     const windows = { low: parent.low.slice(), high: parent.high.slice() };
     const iterate = new Iterate(this.#formulation.problem.structure);
-    narrow(windows);
+    for (const { control, low, high } of narrowed) {
+      windows.low[control] = low;
+      windows.high[control] = high;
+    }
     this.#solvesLeft--;
     iterate.copyFrom(parent.iterate);
     if (!relaxation.solveWarm(windows, iterate)) {
@@ -196,12 +199,12 @@ export class Stepping {
       .map(({ control }) => control);
   }
 
-  /** The nearest step, and the one on the setting's other side if the window has it. */
-  #stepsAround(branch: Branch, control: number): [number, number | undefined] {
+  /** The step on the other side of the setting from the nearest, if the window has one. */
+  #otherStep(branch: Branch, control: number): number | undefined {
     const setting = this.#setting(branch.iterate, control);
     const near = nearestStep(setting, branch, control);
     const far = nearestStep(near + (setting > near ? 1 : -1), branch, control);
-    return [near, far === near ? undefined : far];
+    return far === near ? undefined : far;
   }
 
   #distance(iterate: Iterate, windows: Windows, control: number): number {

@@ -12,7 +12,7 @@ export interface Windows {
 }
 
 export function clamp(value: number, low: number, high: number): number {
-  return value < low ? low : value > high ? high : value;
+  return Math.max(low, Math.min(high, value));
 }
 
 /** A setting, as near to `value` as the request lets the device be. The request has the last word over its range. */

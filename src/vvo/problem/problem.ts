@@ -14,7 +14,7 @@ import { VoltageRows } from './voltage-rows.js';
 
 /** The inverse of the solver's primal tolerance. */
 const ROUNDING_ALLOWANCE = 1e6;
-const CORNER_ROUNDING_PU = Number(process.env.ROUND ?? 0.01);
+const CORNER_ROUNDING_PU = 0.01;
 
 /**
  * The Volt/VAR problem, (2.5) to (2.12) of the paper, as functions of x. `Bounds` sets its limits for each solve.
@@ -95,7 +95,8 @@ export class VvoProblem implements Problem {
     this.#firstEffort = layout.next.hessian;
     for (const [variable] of this.weights.effort ? ofControls : []) layout.addHessian(variable, variable);
 
-    const { variables } = (this.structure = layout.structure());
+    this.structure = layout.structure();
+    const { variables } = this.structure;
     const sizes = layout.next;
     this.settings = new Float64Array(network.devices.length);
     this.effortWeight = new Float64Array(this.weights.effort ? this.controls.length : 0);
