@@ -83,7 +83,7 @@ def parse_options(arguments: list[str]) -> Options:
     add("--duration", metavar="TIME", type=duration, help="on the frames' clock (default: for ever; 24h offline)")
     add("--speed", metavar="FACTOR", type=factor, help="how many times faster than real time the day passes")
     add("--time-of-day", metavar="HH:MM", type=time_of_day, default=0.0, help="where in the day to start")
-    add("--heartbeat-timeout", metavar="TIME", type=duration, default="2min", help="after the last valid_until")
+    add("--heartbeat-timeout", metavar="TIME", type=duration, help="after valid_until (default: 2min, or two frames)")
     add("--telemetry", metavar="LIST", default="all", help="of all, sparse, and points, in which * is anything")
     add("--no-noise", action="store_true", help="leave out the 1%% noise on powers and 0.001 pu on voltages")
     add("--seed", type=int, default=1, help="of the noise")
@@ -95,17 +95,18 @@ def parse_options(arguments: list[str]) -> Options:
     if not script.is_file():
         parser.error(f"{given.model} is neither a file nor a built-in feeder")
     is_on_wall_clock = given.clock == "wall" and not given.offline
+    interval_s = given.interval or (1 if is_on_wall_clock else 60)
     return Options(
         script=script.resolve(),
         name=given.name or default_name(script),
         bus=None if given.offline else given.bus,
         ca_file=given.ca_file,
         in_lock_step=not is_on_wall_clock,
-        interval_s=given.interval or (1 if is_on_wall_clock else 60),
+        interval_s=interval_s,
         duration_s=given.duration or (SECONDS["d"] if given.offline else math.inf),
         speed=given.speed or (1 if is_on_wall_clock else math.inf),
         start_hour=given.time_of_day,
-        heartbeat_timeout_s=given.heartbeat_timeout,
+        heartbeat_timeout_s=given.heartbeat_timeout or max(120, 2 * interval_s),
         telemetry=[entry.strip().lower() for entry in given.telemetry.split(",")],
         has_noise=not given.no_noise,
         seed=given.seed,
