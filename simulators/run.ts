@@ -10,6 +10,7 @@ import { filter, firstValueFrom, fromEvent, merge } from 'rxjs';
 import type { BusAddress, BusEvent } from '../src/bus/bus.js';
 import type { SetpointsMessage } from '../src/bus/messages.js';
 import { openPlantLink, type PlantLink } from '../src/bus/plant-link.js';
+import { formatTime, parseTime } from '../src/bus/time.js';
 import type { Network } from '../src/network/model.js';
 import type { OperatingPoint } from '../src/network/operating-point.js';
 import { LockStep } from './lock-step.js';
@@ -37,7 +38,7 @@ export interface FrameReport {
 export type SimulatorEvent =
   | BusEvent
   | { readonly type: 'setpoints'; readonly message: SetpointsMessage; readonly receipt: Receipt }
-  /** In lock step: no controller is there, one does not answer, or its clock is ahead and the plant skips to it. */
+  /** In lock step: no controller is there, one does not answer, or its clock is ahead and the frames' times skip to it. */
   | { readonly type: 'no_controller' | 'no_answer' }
   | { readonly type: 'caught_up'; readonly timeMs: number };
 
@@ -81,6 +82,8 @@ class BusSimulator implements Simulator {
   readonly #baseline?: Plant;
   readonly #link: PlantLink;
   readonly #abort = new AbortController();
+  /** How far the times on the bus are ahead of the plant's own, whose day and faults skip nothing. */
+  #aheadMs = 0;
 
   constructor(options: SimulatorOptions) {
     const { network, name = network.name, bus, lockStep, speed = 1, plant: given = {} } = options;
@@ -122,6 +125,7 @@ class BusSimulator implements Simulator {
       onEvent,
     } = this.#options;
     const lockStep = new LockStep(this.#link, patienceMs, this.#abort.signal);
+    const onWaiting = (): void => onEvent?.({ type: 'no_controller' });
     await this.#connection();
     let timeMs = this.plant.timeMs;
     for (let playedMs = 0; playedMs < durationMs && !this.#abort.signal.aborted; playedMs += frameIntervalMs) {
@@ -131,13 +135,13 @@ class BusSimulator implements Simulator {
       if (!send || LINK_FAULTS.some((kind) => this.plant.hasFault(kind))) {
         send?.();
         pauseMs = Math.max(pauseMs, UNANSWERED_PAUSE_MS);
-      } else if ((await lockStep.exchange(timeMs, send, () => onEvent?.({ type: 'no_controller' }))) === 'unanswered') {
+      } else if ((await lockStep.exchange(timeMs + this.#aheadMs, send, onWaiting)) === 'unanswered') {
         onEvent?.({ type: 'no_answer' });
       }
       // The controller takes no frame older than its last, as after a restart of the simulator alone.
-      if (lockStep.controllerMs > timeMs && !this.plant.hasFault('future_frames')) {
-        timeMs = lockStep.controllerMs;
-        onEvent?.({ type: 'caught_up', timeMs });
+      if (lockStep.controllerMs > timeMs + this.#aheadMs && !this.plant.hasFault('future_frames')) {
+        this.#aheadMs = lockStep.controllerMs - timeMs;
+        onEvent?.({ type: 'caught_up', timeMs: lockStep.controllerMs });
       }
       timeMs += frameIntervalMs;
       await this.#pause(beganMs + pauseMs - performance.now());
@@ -152,14 +156,15 @@ class BusSimulator implements Simulator {
     const uncontrolled = this.#baseline?.state;
     const { shapeHour, state, hasHeartbeat } = plant;
     const uncontrolledLossesMw = uncontrolled?.lossesMw;
-    this.#options.onFrame?.({ timeMs, shapeHour, state, uncontrolled, uncontrolledLossesMw, hasHeartbeat });
-    const text = frame && plant.encode(frame);
+    const truth = { shapeHour, state, uncontrolled, uncontrolledLossesMw, hasHeartbeat };
+    this.#options.onFrame?.({ timeMs: timeMs + this.#aheadMs, ...truth });
+    const text = frame && plant.encode({ ...frame, time: shifted(frame.time, this.#aheadMs) });
     return text === undefined ? undefined : () => this.#link.publishFrame(text);
   }
 
   #receive(message: SetpointsMessage): void {
     if (!this.#options.lockStep) this.plant.runTo(this.#wallMs());
-    const receipt = this.plant.receive(message);
+    const receipt = this.plant.receive({ ...message, valid_until: shifted(message.valid_until, -this.#aheadMs) });
     this.#options.onEvent?.({ type: 'setpoints', message, receipt });
   }
 
@@ -177,4 +182,9 @@ class BusSimulator implements Simulator {
   async #pause(ms: number): Promise<void> {
     if (ms > 0) await sleep(ms, undefined, { signal: this.#abort.signal }).catch(() => undefined);
   }
+}
+
+function shifted(time: string, byMs: number): string {
+  const timeMs = parseTime(time);
+  return timeMs === undefined ? time : formatTime(timeMs + byMs);
 }

@@ -101,7 +101,7 @@ function problemOf(event: SimulatorEvent, name: string): string | undefined {
     case 'no_answer':
       return 'the controller does not answer each frame; does it have --clock stream, and an --interval no longer than this one?';
     case 'caught_up':
-      return `the controller's clock is ahead, so the plant skips to ${formatTime(event.timeMs)}`;
+      return `the controller's clock is ahead, so the frames are dated from ${formatTime(event.timeMs)}`;
     default:
       return undefined;
   }

@@ -93,12 +93,18 @@ describe('in lock step', () => {
     expect(events.filter(({ type }) => type === 'no_answer')).toHaveLength(2);
   });
 
-  it('skips ahead to a controller that has seen later frames', async () => {
-    const { events, publish, start } = await farEnd();
-    publish('status', { state: 'holding', based_on: new Date(START + 90 * MINUTE).toISOString(), alarms: [] }, true);
+  it('dates its frames after those that the controller has seen, and skips none of its own day', async () => {
+    const { frames$, events, publish, orders, start } = await farEnd();
+    const timeAt = (minutes: number) => new Date(START + minutes * MINUTE).toISOString();
+    publish('status', { state: 'holding', based_on: timeAt(90), alarms: [] }, true);
     const { plant } = start(lockStep);
-    await until(() => plant.timeMs > START);
-    expect(plant.timeMs).toBe(START + 91 * MINUTE);
-    expect(events).toContainEqual({ type: 'caught_up', timeMs: START + 90 * MINUTE });
+    const next = await firstValueFrom(frames$.pipe(filter(({ time }) => time !== timeAt(0))));
+    expect([next.time, plant.timeMs]).toEqual([timeAt(91), START + MINUTE]);
+
+    publish('setpoints', orders(1, timeAt(89), 1));
+    publish('setpoints', orders(2, timeAt(91), 1));
+    const receipts = () => events.flatMap((event) => (event.type === 'setpoints' ? [event.receipt.accepted] : []));
+    await until(() => receipts().length === 2);
+    expect(receipts()).toEqual([false, true]);
   });
 });
