@@ -101,7 +101,10 @@ export class NetworkBounds {
     for (let k = 0, row = voltageRows.first; k < min.length; k++, row++) {
       if (!isLive[k]) continue;
       const error = voltageErrorsPu ? voltageErrorsPu[k] : 0;
-      const margin = Math.min(voltageMarginPu, (max[k] - min[k]) / 2);
+      const margin = Math.min(
+        typeof voltageMarginPu === 'number' ? voltageMarginPu : voltageMarginPu[k],
+        (max[k] - min[k]) / 2,
+      );
       if (min[k] > 0) lower[row] = halfSquare(min[k] + margin - error);
       upper[row] = Math.max(lower[row], halfSquare(max[k] - margin - error));
     }

@@ -49,8 +49,8 @@ export interface SolveRequest {
   readonly stepCosts?: Float64Array;
   /** For each voltage limit, the plant's voltage less the model's. The limits hold for the corrected voltage. */
   readonly voltageErrorsPu?: Float64Array;
-  /** Narrows every voltage band by this much at both ends, as far as the band allows. */
-  readonly voltageMarginPu?: number;
+  /** Narrows the voltage bands at both ends, as far as each allows: all by one amount, or each by its own. */
+  readonly voltageMarginPu?: number | Float64Array;
   /** Limits to be kept before all others, each at the value given and with no margin. */
   readonly firmLimits?: readonly FirmLimit[];
   /** The network as it is now. It tells which generators stand at a reactive limit, away from their setpoints. */
