@@ -8,7 +8,7 @@ import { Optimiser } from '../vvo/optimiser.js';
 import type { OptimiserOptions } from '../vvo/types.js';
 import type { Fleet } from './fleet.js';
 import type { Move } from './gang.js';
-import { LimitWatch, type Standing } from './limit-watch.js';
+import { clearBreaches, LimitWatch, type Standing } from './limit-watch.js';
 import { MarginKeeper } from './margins.js';
 import type { ControllerOptions } from './options.js';
 import { type Plan, Planner, type Situation } from './planner.js';
@@ -88,7 +88,7 @@ export class Decider {
       fleet: this.#fleet,
       watch: this.watch,
       wear: this.#wear,
-      margins: this.#margins.marginsFor(estimate, trial.present),
+      margins: this.#margins.marginsFor(estimate, trial.present, nowMs),
       solves,
       trial,
       objectiveAt: (state) => objectiveAt(this.#network, state, this.#options),
@@ -115,12 +115,12 @@ export class Decider {
 
   /** A violation that only takes some cycles to clear is no cause for alarm. */
   #judgeOutlook({ after, moves, goal }: Plan & { goal: Standing }, situation: Situation): void {
-    if (this.watch.severity(after, 0) === 0) {
+    if (this.unreachable ? this.watch.severity(after, 0) === 0 : clearBreaches(after).length === 0) {
       this.#cyclesInViolation = 0;
       this.unreachable = undefined;
       return;
     }
-    const isDue = this.#cyclesInViolation++ % OUTLOOK_EVERY_CYCLES === 0 && this.watch.severity(goal, 0) > 0;
+    const isDue = this.#cyclesInViolation++ % OUTLOOK_EVERY_CYCLES === 0 && clearBreaches(goal).length > 0;
     const isStalled = (): boolean =>
       moves.length === 0 &&
       this.#cyclesInViolation > 1 &&
@@ -133,6 +133,6 @@ export class Decider {
   #isOutOfReach({ state }: Standing, { nowMs, solves, trial }: Situation): boolean {
     const bounds = this.#fleet.bounds(state.conditions.settings, (gang) => gang.range(nowMs, 'violation'));
     const best = solves.solve({ ...bounds, continuous: true });
-    return best !== undefined && this.watch.severity(trial.assess(best.state), 0) > 0;
+    return best !== undefined && clearBreaches(trial.assess(best.state)).length > 0;
   }
 }

@@ -3,7 +3,7 @@ import type { Estimate } from '../estimation/types.js';
 import type { OperatingPoint } from '../network/operating-point.js';
 import type { Decision } from './decider.js';
 import type { Fleet } from './fleet.js';
-import type { LimitWatch, Standing } from './limit-watch.js';
+import { clearBreaches, type LimitWatch, type Standing } from './limit-watch.js';
 import type { Trial } from './trial.js';
 import type { ControllerView, PowerFigures, PresentFigures } from './types.js';
 
@@ -19,7 +19,7 @@ export function presentFigures(
   return {
     ...powerOf(present.state),
     ...watch.voltageRange(present),
-    violationCount: present.breaches.length,
+    violationCount: clearBreaches(present).length,
     fit: fit.index,
     measurementsUsed: fit.measurements,
     measurementsRejected: badMeasurements.length,
@@ -44,7 +44,11 @@ export function viewOf(last?: { estimate: Estimate; trial: Trial; decision?: Dec
     present: last?.estimate.state,
     optimised: optimum?.state ?? last?.decision?.after,
     voltageErrorsPu: last?.estimate.voltageErrorsPu,
-    violations: last?.trial.present.breaches.map(({ point, value, limit }) => ({ point, value, limit })) ?? [],
+    violations: (last ? clearBreaches(last.trial.present) : []).map(({ point, value, limit }) => ({
+      point,
+      value,
+      limit,
+    })),
     binding: optimum?.binding ?? [],
     trace: first?.trace ?? [],
   };

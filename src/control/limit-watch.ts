@@ -12,7 +12,9 @@ const COMPARABLE_PU = 0.001;
 /** Powers and currents are known less well than voltages, so that this much of a violation may be noise. */
 const POWER_NOISE_PU = 2 * COMPARABLE_PU;
 
-const NEAR_LIMIT_PU = 0.015;
+/** The same for a voltage, where it cannot be kept clear of its limit. */
+const VOLTAGE_NOISE_PU = 0.0005;
+const NEAR_LIMIT_PU = 0.025;
 
 export interface Breach extends Violation, FirmLimit {
   /** Tells it from every other limit. */
@@ -101,13 +103,12 @@ export class LimitWatch {
     return { point, value, limit: value - min < max - value ? min : max, after: after.voltagesPu[best.at] };
   }
 
-  /** The farthest that a voltage near a limit has moved towards it. */
-  largestApproachPu(before: Standing, after: Standing): number {
+  /** The largest change of a voltage that is near a limit. */
+  largestChangePu(before: Standing, after: Standing): number {
     let largest = 0;
     for (let at = 0; at < after.voltagesPu.length; at++) {
-      const excess = this.#excessPu(at, after.voltagesPu[at], 0);
-      const approach = excess - this.#excessPu(at, before.voltagesPu[at], 0);
-      if (excess > -NEAR_LIMIT_PU && approach > largest) largest = approach;
+      const change = Math.abs(after.voltagesPu[at] - before.voltagesPu[at]);
+      if (change > largest && this.#excessPu(at, after.voltagesPu[at], NEAR_LIMIT_PU) > 0) largest = change;
     }
     return largest;
   }
@@ -124,8 +125,13 @@ export class LimitWatch {
 
   #excessPu(at: number, voltagePu: number, marginPu: number): number {
     const [min, max] = [this.#bands.min[at], this.#bands.max[at]];
-    return Math.max(min - voltagePu, voltagePu - max) + Math.min(marginPu, (max - min) / 2);
+    return Math.max(min - voltagePu, voltagePu - max) + Math.min(marginPu, (max - min) / 2 - VOLTAGE_NOISE_PU);
   }
+}
+
+/** The violations that noise does not explain, and that operators are told of. */
+export function clearBreaches({ breaches }: Standing): Breach[] {
+  return breaches.filter(({ size, isVoltage }) => size > (isVoltage ? VOLTAGE_NOISE_PU : POWER_NOISE_PU));
 }
 
 /** The violations of `after` that are new, or deeper than in any of the earlier states. */

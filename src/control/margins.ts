@@ -1,10 +1,11 @@
 /**
  * How far inside their limits voltages are kept. That depends on how little of the network is measured, and on how far
- * its voltages have lately moved towards their limits between two cycles, unforeseen.
+ * its voltages have lately moved between two cycles, unforeseen.
  */
 import type { Estimate } from '../estimation/types.js';
 import type { Network } from '../network/model.js';
 import type { LimitWatch, Standing } from './limit-watch.js';
+import { MINUTE_MS } from './rules.js';
 
 export interface Margins {
   /** Moves aim this far inside the voltage limits. */
@@ -16,11 +17,16 @@ export interface Margins {
 /** With every load measured, and what is added to that with none. */
 const LEAST: Margins = { aimPu: 0.001, keepPu: 0.00025 };
 const UNMEASURED: Margins = { aimPu: 0.004, keepPu: 0.002 };
-/** Each margin also holds this many of the mean surprises. */
-const SURPRISES = { aim: 2, keep: 1.5 };
+/** Each margin also holds this many of the mean surprises, and this many of the swings. */
+const SURPRISES = { aim: 1.5, keep: 1.1 };
+const SWINGS = { aim: 1.5, keep: 0.8 };
 const CYCLES_AVERAGED = 30;
-/** A larger surprise is an event, such as an outage, and says little about the next cycle. */
-const LARGEST_SURPRISE_PU = 0.004;
+/** Up to this a surprise is noise or drift. What lies beyond is a swing, as from a cloud. */
+const DRIFT_PU = 0.004;
+const LARGEST_SWING_PU = 0.012;
+/** The largest swing is kept for each of the last spells. One spell alone may be an outage, and does not count. */
+const SPELL_MS = 5 * MINUTE_MS;
+const SPELLS_KEPT = 12;
 
 export class MarginKeeper {
   readonly #watch: LimitWatch;
@@ -29,6 +35,7 @@ export class MarginKeeper {
   #expected?: Standing;
   #meanSurprisePu = 0;
   #cycles = 0;
+  readonly #spells: { readonly number: number; swingPu: number }[] = [];
 
   constructor(network: Network, watch: LimitWatch, fixedPu?: number) {
     this.#watch = watch;
@@ -41,17 +48,25 @@ export class MarginKeeper {
     this.#expected = standing;
   }
 
-  marginsFor({ fit }: Estimate, present: Standing): Margins {
+  marginsFor({ fit }: Estimate, present: Standing, nowMs: number): Margins {
     if (this.#fixedPu !== undefined) return { aimPu: this.#fixedPu, keepPu: this.#fixedPu / 2 };
-    if (this.#expected) {
-      const surprisePu = Math.min(LARGEST_SURPRISE_PU, this.#watch.largestApproachPu(this.#expected, present));
-      this.#cycles = Math.min(CYCLES_AVERAGED, this.#cycles + 1);
-      this.#meanSurprisePu += (surprisePu - this.#meanSurprisePu) / this.#cycles;
-    }
+    if (this.#expected) this.#noteSurprise(this.#watch.largestChangePu(this.#expected, present), nowMs);
     const unmeasured = Math.max(0, 1 - fit.measurements / Math.max(1, this.#loadPowers));
+    const [, swingPu = 0] = this.#spells.map((spell) => spell.swingPu).sort((a, b) => b - a);
+    const surprisePu = this.#meanSurprisePu;
     return {
-      aimPu: LEAST.aimPu + unmeasured * UNMEASURED.aimPu + SURPRISES.aim * this.#meanSurprisePu,
-      keepPu: LEAST.keepPu + unmeasured * UNMEASURED.keepPu + SURPRISES.keep * this.#meanSurprisePu,
+      aimPu: LEAST.aimPu + unmeasured * UNMEASURED.aimPu + SURPRISES.aim * surprisePu + SWINGS.aim * swingPu,
+      keepPu: LEAST.keepPu + unmeasured * UNMEASURED.keepPu + SURPRISES.keep * surprisePu + SWINGS.keep * swingPu,
     };
+  }
+
+  #noteSurprise(surprisePu: number, nowMs: number): void {
+    this.#cycles = Math.min(CYCLES_AVERAGED, this.#cycles + 1);
+    this.#meanSurprisePu += (Math.min(DRIFT_PU, surprisePu) - this.#meanSurprisePu) / this.#cycles;
+    const number = Math.floor(nowMs / SPELL_MS);
+    if (this.#spells.at(-1)?.number !== number) this.#spells.push({ number, swingPu: 0 });
+    if (this.#spells.length > SPELLS_KEPT) this.#spells.shift();
+    const spell = this.#spells[this.#spells.length - 1];
+    spell.swingPu = Math.max(spell.swingPu, Math.min(LARGEST_SWING_PU, surprisePu - DRIFT_PU));
   }
 }

@@ -9,7 +9,7 @@ import type { SolveRequest } from '../vvo/types.js';
 import { FirmLimits } from './firm-limits.js';
 import type { Bounds, Fleet } from './fleet.js';
 import { type Gang, type Move, moveTo } from './gang.js';
-import type { LimitWatch, Standing } from './limit-watch.js';
+import { clearBreaches, type LimitWatch, type Standing } from './limit-watch.js';
 import type { Margins } from './margins.js';
 import type { Solves } from './solves.js';
 import type { Purpose, Span } from './supervised-device.js';
@@ -125,7 +125,9 @@ export class Planner {
     let tried: Request | undefined;
     for (const purpose of ['margin', 'violation'] as const) {
       const marginPu = purpose === 'margin' ? margins.keepPu : 0;
-      if ([best.standing, this.#present].some((standing) => watch.severity(standing, marginPu) === 0)) break;
+      const isPressed = (standing: Standing): boolean =>
+        purpose === 'margin' ? watch.severity(standing, marginPu) > 0 : clearBreaches(standing).length > 0;
+      if (!isPressed(best.standing) || !isPressed(this.#present)) break;
       // Steps that are getting there are left to it, unless a budget holds one back.
       const request = this.#request((gang) => gang.reach(nowMs, purpose), purpose);
       const isWorthTrying = this.#freesSteps(request) && (tried ? !isSameBounds(request, tried) : best === held);
