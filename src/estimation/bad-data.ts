@@ -6,6 +6,8 @@ import type { BadMeasurement, EstimatorOptions } from './types.js';
 type Cause = BadMeasurement['cause'];
 
 const MAX_NEW_PER_CYCLE = 12;
+/** An element's admittance that is off by this share distorts the residuals about it. */
+const BENT = 0.25;
 /** How near a row must come back, as a share of the threshold. */
 const RETURN_SHARE: Record<Cause, number> = { 'gross-error': 0.7, frozen: 0.2 };
 
@@ -53,9 +55,9 @@ export class BadDataSearch {
         return true;
       }
       // A large error can leave no fit at all, or bend an element until it fits. Linearised, it still stands out.
-      if (!worst || problem.pseudo.isElementRow(worst.row)) {
+      if (!worst || problem.findElementOffBy(BENT) >= 0) {
         const linear = this.#findWorstLinearised();
-        if (!worst || (linear && problem.meterAt(linear.row))) worst = linear;
+        if (!worst || (linear && (problem.meterAt(linear.row) || problem.deviceAt(linear.row) >= 0))) worst = linear;
       }
       if (!worst || found++ === MAX_NEW_PER_CYCLE) return false;
       this.omitted.set(worst.row, worst.cause);
@@ -75,7 +77,9 @@ export class BadDataSearch {
     problem.regulators.side.set(this.#startSides);
     problem.assume();
     problem.fit.fitLinearised();
-    return this.#suspects.findWorst();
+    const worst = this.#suspects.findWorst();
+    this.#suspects.forget();
+    return worst;
   }
 
   /** Takes back the rows that agree with the fit, each at most once a cycle. True if one of them counts. */

@@ -69,13 +69,10 @@ export function signsOfLife(
 }
 
 /** Says which element behaves unlike its model, if one does. */
-export function strangeElement({ equations }: Setting, { fit, unknowns }: EstimationProblem): string | undefined {
-  const { elements } = equations.network;
-  for (let k = 0; k < elements.length; k++) {
-    const error = fit.x[unknowns.error[k]];
-    if (Math.abs(error) < MAX_ELEMENT_ERROR) continue;
-    const percent = Math.round(100 * (1 + error));
-    return `${elements[k].kind}/${elements[k].name} carries ${percent}% of the current that its model would; check its state and setting`;
-  }
-  return undefined;
+export function strangeElement({ equations }: Setting, problem: EstimationProblem): string | undefined {
+  const element = problem.findElementOffBy(MAX_ELEMENT_ERROR);
+  if (element < 0) return undefined;
+  const { kind, name } = equations.network.elements[element];
+  const percent = Math.round(100 * (1 + problem.errorOf(element)));
+  return `${kind}/${name} carries ${percent}% of the current that its model would; check its state and setting`;
 }

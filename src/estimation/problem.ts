@@ -147,6 +147,21 @@ export class EstimationProblem {
     return regulated >= 0 && Number.isInteger(regulated) ? regulators.deviceOf(regulated) : -1;
   }
 
+  /** The share by which an element's admittance is found to differ from the model's. */
+  errorOf(element: number): number {
+    return this.fit.x[this.unknowns.error[element]];
+  }
+
+  /** The element that is off by most, if that is more than `share`. Else −1. */
+  findElementOffBy(share: number): number {
+    let found = -1;
+    let largest = share;
+    for (let k = 0; k < this.#setting.equations.network.elements.length; k++) {
+      if (Math.abs(this.errorOf(k)) > largest) [found, largest] = [k, Math.abs(this.errorOf(k))];
+    }
+    return found;
+  }
+
   countMeasurements(): number {
     let count = 0;
     for (let row = this.firstMeterRow; row < this.fit.target.length; row++) if (this.fit.counts(row)) count++;

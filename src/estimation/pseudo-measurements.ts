@@ -101,10 +101,6 @@ export class PseudoMeasurements {
     sigma[this.firstFactorRow + FACTOR.admittance] = impedanceAccuracy;
   }
 
-  isElementRow(row: number): boolean {
-    return row >= this.#unknowns.injections.length && row < this.firstFactorRow;
-  }
-
   #factorsOf({ unit, part }: Injection): number[] {
     const { units, kind } = this.#equations.network;
     if (unit === SOURCE) return [];

@@ -74,15 +74,21 @@ export class Suspects {
       this.#sample();
       if (this.#testAll().length === 0) return undefined;
     }
+    this.#redundancy.fill(0);
     for (this.#samples = 0; this.#samples < FRESH_SAMPLES; ) this.#sample();
     this.#freedom = freedom;
- this.threshold *= this.#noiseLevel();
+    this.threshold *= this.#noiseLevel();
     const suspects = this.#testAll();
     if (suspects.length > 0) this.#samples = 0;
     const highest = Math.max(...suspects.map(({ score }) => score));
     const culprits = suspects.filter(({ score, alibi }) => score >= (alibi < ALIBI.jumped ? NEAR_TIE : TIE) * highest);
     const rank = ({ alibi }: Suspect): number => (alibi < ALIBI.jumped ? 0 : alibi);
     return culprits.sort((a, b) => rank(a) - rank(b) || b.score - a.score)[0];
+  }
+
+  /** Drops the samples, as when they came from a fit that failed. */
+  forget(): void {
+    this.#samples = 0;
   }
 
   #sample(): void {
