@@ -7,6 +7,7 @@ import { parseJson } from '../../bus/validation.js';
 const FORMAT_VERSION = 1;
 /** NATS servers before 2.10. */
 const RACY_VERSIONS = /^2\.\d\./;
+const MOST_SPENT_IDS = 8;
 
 /** The value of a key. */
 export interface Deed {
@@ -61,12 +62,19 @@ export class Bucket {
     return this.#use(async (_, connection) => {
       // A cluster of these versions may compare before it agrees on an order, and so let two writes from one revision
       // through. It does drop a repeated message ID in the agreed order.
-      const msgID =
-        revision > 0 && RACY_VERSIONS.test(connection.info?.version ?? '') ? `${key}@${revision}` : undefined;
-      const terms = { msgID, expect: { lastSubjectSequence: revision }, timeout: this.#options.timeoutMs };
-      const { seq, duplicate } = await jetstream(connection).publish(`$KV.${this.name}.${key}`, value, terms);
-      if (duplicate) throw new Error(`${key} was written at the same time by another`);
-      return seq;
+      const needsId = revision > 0 && RACY_VERSIONS.test(connection.info?.version ?? '');
+      const terms = { expect: { lastSubjectSequence: revision }, timeout: this.#options.timeoutMs };
+      for (let attempt = 0; ; attempt++) {
+        const msgID = needsId ? `${key}@${revision}/${attempt}` : undefined;
+        const { seq, duplicate } = await jetstream(connection).publish(`$KV.${this.name}.${key}`, value, {
+          ...terms,
+          msgID,
+        });
+        if (!duplicate) return seq;
+        // An ID that went to no later write is no rival's: a restarted server may number the same writes lower.
+        if (seq > revision || attempt >= MOST_SPENT_IDS)
+          throw new Error(`${key} was written at the same time by another`);
+      }
     });
   }
 

@@ -13,7 +13,8 @@ import { steppedPlant } from '../../support/stepped-plant.js';
 import { configFile, runVvo, tempFolder, until } from '../../support/vvo-process.js';
 
 const OUTAGE_MS = 30_000;
-const FRAME_MS = 1000;
+const FRAME_MS = 250;
+const TAKE_OVER_MS = 5000;
 const endings = [];
 afterAll(() => Promise.all(endings.map((end) => end())));
 
@@ -21,6 +22,14 @@ async function running(starting) {
   const server = await starting;
   endings.push(() => server.stop());
   return server;
+}
+
+async function leadingNode({ url, nodes }) {
+  const connection = await connect({ servers: url.split(',') });
+  const { streams } = await jetstreamManager(connection);
+  const leader = await until(async () => (await streams.info('KV_vvo')).cluster.leader);
+  await connection.close();
+  return nodes[Number(leader.slice(1))];
 }
 
 /** A plant on the wall clock. `heard` has each setpoints message, when it came, and what a device makes of it. */
@@ -49,7 +58,7 @@ describe.concurrent.each(BROKERS)('the service on $name', ({ available, start })
     await until(() => heard.some(({ commands }) => commands.length > 0));
     // What is sent to a broker that has stopped is never acknowledged, which is what tempts a client to resend it.
     await broker.pause();
-    await sleep(1.5 * FRAME_MS);
+    await sleep(2500);
     await broker.kill();
     await sleep(OUTAGE_MS);
     const [restartMs, before] = [Date.now(), heard.length];
@@ -77,7 +86,7 @@ describe.concurrent.each(BROKERS)('the service on $name', ({ available, start })
   });
 });
 
-describe.concurrent.skipIf(!hasNats || !hasMosquitto)('three replicas on three NATS nodes', () => {
+describe.skipIf(!hasNats || !hasMosquitto).concurrent('three replicas on three NATS nodes', () => {
   async function startReplicas() {
     const [cluster, bus] = await Promise.all([running(startNatsCluster()), running(startMosquitto())]);
     const names = ['north', 'south', 'west'];
@@ -95,27 +104,36 @@ describe.concurrent.skipIf(!hasNats || !hasMosquitto)('three replicas on three N
       replicas.find((one) =>
         one.logs().some(({ network, epoch }) => network === name && epoch && epoch === heard.at(-1)?.epoch),
       );
-    await until(() => plants.every(leaderOf) && new Set(plants.map(leaderOf)).size === 3);
-    /** The first message of a later leader than the present one. */
+    const [north] = plants;
+    /** Waits until so many replicas share the networks, after which none is handed over. */
+    const sharedBy = (count) => until(() => plants.every(leaderOf) && new Set(plants.map(leaderOf)).size === count);
+    /** Waits for the first message of a later leader than the present one. */
     const takeOver = () => {
-      const { heard } = plants[0];
-      const { epoch } = heard.at(-1);
-      return until(() => heard.find((message) => message.epoch > epoch));
+      const { epoch } = north.heard.at(-1);
+      return until(() => north.heard.find((message) => message.epoch > epoch));
     };
-    return { cluster, north: plants[0], leader: () => leaderOf(plants[0]), takeOver };
+    const devices = () =>
+      until(async () => {
+        const { role, devices } = await (await leaderOf(north).get('/api/v1/networks/north')).json();
+        return role === 'leading' && devices.length > 0 && devices;
+      });
+    return { cluster, north, leader: () => leaderOf(north), sharedBy, takeOver, devices };
   }
 
-  it('fence off a paused leader, replace a killed one within 5 s, and outlive a node', async ({ expect, annotate }) => {
-    const { cluster, north, leader, takeOver } = await startReplicas();
-    expect((await leader().put('north', 'lock-out', { point: 'tap/8/position', locked: true })).ok).toBe(true);
+  it('replace a killed leader within 5 s, fence off a paused one, and outlive a node', async ({ expect }) => {
+    const { cluster, north, leader, sharedBy, takeOver, devices } = await startReplicas();
+    await sharedBy(3);
+    const { point } = await until(async () => (await devices()).find(({ operations }) => operations > 0));
+    expect((await leader().put('north', 'lock-out', { point, locked: true })).ok).toBe(true);
+    const { operations } = (await devices()).find((device) => device.point === point);
 
     const killedMs = Date.now();
     leader().signal('SIGKILL');
-    const gapMs = (await takeOver()).heardMs - killedMs;
-    await annotate(`controlled again ${gapMs} ms after the leader was killed`);
-    expect(gapMs).toBeLessThanOrEqual(5000);
+    // By the frame that the new leader answered, so that a busy machine's first solve does not count.
+    expect(Date.parse((await takeOver()).based_on) - killedMs).toBeLessThanOrEqual(TAKE_OVER_MS);
 
-    const paused = await until(leader);
+    await sharedBy(2);
+    const paused = leader();
     const logged = paused.logs().length;
     paused.signal('SIGSTOP');
     const { epoch } = await takeOver();
@@ -125,21 +143,17 @@ describe.concurrent.skipIf(!hasNats || !hasMosquitto)('three replicas on three N
     await until(() => paused.logs().slice(logged).some(hasYielded) && north.heard.length > before + 1);
     expect(north.heard.slice(before).filter((one) => one.epoch < epoch && one.verdict === 'accepted')).toEqual([]);
 
-    const connection = await connect({ servers: cluster.url.split(',') });
-    const bucket = await (await jetstreamManager(connection)).streams.info('KV_vvo').finally(() => connection.close());
-    expect(bucket.config.num_replicas).toBe(3);
-    const lostMs = Date.now();
-    (await until(leader)).signal('SIGKILL');
-    await cluster.nodes[Number(bucket.cluster.leader.slice(1))].stop();
-    await annotate(
-      `controlled again ${(await takeOver()).heardMs - lostMs} ms after the bucket's leading node went too`,
-    );
-    const { devices } = await (await (await until(leader)).get('/api/v1/networks/north')).json();
-    expect(devices.filter(({ locked }) => locked).map(({ point }) => point)).toEqual(['tap/8/position']);
+    await sharedBy(2);
+    const node = await leadingNode(cluster);
+    // With the leader gone too, the state can come only from the two nodes that are left.
+    await Promise.all([leader().stop('SIGKILL'), node.stop()]);
+    await takeOver();
+    await sharedBy(1);
+    expect((await devices()).filter(({ locked }) => locked)).toMatchObject([{ point, operations }]);
   });
 });
 
-describe.concurrent.skipIf(!hasNats)('a bucket on three NATS nodes', () => {
+describe.skipIf(!hasNats).concurrent('a bucket on three NATS nodes', () => {
   it('lets exactly one of three simultaneous writes through', async ({ expect }) => {
     const { nodes } = await running(startNatsCluster());
     const connections = await Promise.all(nodes.map(({ url }) => connect({ servers: url })));

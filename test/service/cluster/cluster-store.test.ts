@@ -1,6 +1,8 @@
+import { jetstream } from '@nats-io/jetstream';
 import { Kvm } from '@nats-io/kv';
 import { connect } from '@nats-io/transport-node';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { Bucket } from '../../../src/service/cluster/bucket.js';
 import { openClusterStore } from '../../../src/service/cluster/cluster-store.js';
 import { running, until } from '../../bus/helpers.js';
 import { hasNats, startNats } from '../../support/brokers.js';
@@ -102,6 +104,19 @@ describe.skipIf(!hasNats)('replicas on JetStream', () => {
     const all = [first, join(), join()];
     await until(() => all.every(({ size }) => size === 2));
     expect(all.flatMap((led) => [...led]).sort()).toEqual(['a', 'b', 'c', 'd', 'e', 'f']);
+  });
+
+  it('can write on from a revision whose message ID a restarted server has already seen', async () => {
+    const connection = await connect({ servers: (await jetStream()).url });
+    onTestFinished(() => connection.close());
+    const bucket = new Bucket({ name: 'vvo', timeoutMs: 5000 }, () => connection);
+    const deed = { tenure: 'a', replica: 'a' };
+    await bucket.read('key');
+    // What was the write after revision 1 is now revision 1 itself.
+    await jetstream(connection).publish('$KV.vvo.key', '{}', { msgID: 'key@1/0' });
+    expect(await bucket.write('key', deed, 1)).toBe(2);
+    await expect(bucket.write('key', { tenure: 'b', replica: 'b' }, 1)).rejects.toThrow();
+    expect(await bucket.read('key')).toMatchObject({ revision: 2, deed });
   });
 
   it('leave alone a state that they cannot read', async () => {
