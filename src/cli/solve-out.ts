@@ -11,6 +11,7 @@ import { readOpenDss } from '../formats/opendss/index.js';
 import { writeSetpointScript } from '../formats/opendss/setpoint-script.js';
 import { readText } from '../formats/text.js';
 import type { OperatingPoint } from '../network/operating-point.js';
+import { restingSettings } from '../powerflow/local-settling.js';
 import { writeWhole } from './files.js';
 import { warn } from './output.js';
 
@@ -27,7 +28,7 @@ export function solutionWriter({ network, config }: LoadedModel, file: string): 
   }
   if (format === 'opendss') {
     if (config.loads) warn(`${file} keeps the script's own load models, and not those under "loads"`);
-    const script = readOpenDss(path);
+    const script = readOpenDss(path, restingSettings);
     return (state) =>
       writeWhole(
         file,

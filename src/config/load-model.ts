@@ -1,6 +1,7 @@
 /** From a MODEL argument and flags to a network. Only what that model needs is loaded, to keep the start quick. */
 import { readText } from '../formats/text.js';
 import type { Network } from '../network/model.js';
+import { restingSettings } from '../powerflow/local-settling.js';
 import { Problems } from '../problems.js';
 import { configure } from './apply/configure.js';
 import { layered } from './layers.js';
@@ -36,6 +37,6 @@ export async function buildNetwork(config: ModelConfig, gathered?: Problems): Pr
 }
 
 async function readModel({ path, format }: ModelSource): Promise<Network> {
-  if (format === 'opendss') return (await import('../formats/opendss/index.js')).readOpenDss(path);
+  if (format === 'opendss') return (await import('../formats/opendss/index.js')).readOpenDss(path, restingSettings);
   return (await import('../formats/matpower/index.js')).readMatpower(readText(path), path);
 }

@@ -1,8 +1,9 @@
 /** Lets the local controllers act until none wants to, as OpenDSS's static control mode does. */
-import { type Conditions, copyConditions } from '../network/conditions.js';
+import { type Conditions, copyConditions, initialConditions } from '../network/conditions.js';
 import type { LocalControl } from '../network/local-control.js';
 import type { Network } from '../network/model.js';
 import type { OperatingPoint } from '../network/operating-point.js';
+import { LoadFlow } from './load-flow.js';
 import { localAction, wantsReverse } from './local-actions.js';
 
 type Solved = { readonly converged: true; readonly state: OperatingPoint } | { readonly converged: false };
@@ -79,4 +80,11 @@ export function settleLocalControls<Result extends Solved>(
     const soonest = Math.min(...moves.map((move) => move.delaySeconds));
     for (const move of moves) if (move.delaySeconds === soonest) make(move);
   }
+}
+
+/** Where the local controls leave each device of a network as its file has it. Undefined if there is no solution. */
+export function restingSettings(network: Network): Float64Array | undefined {
+  const flow = new LoadFlow(network);
+  const { result } = settleLocalControls(network, initialConditions(network), (conditions) => flow.solve(conditions));
+  return result.converged ? result.state.conditions.settings : undefined;
 }

@@ -114,6 +114,12 @@ export class Capacitor extends Bank {
     }
   }
 
+  /** As a CapControl leaves it, which opens the bank's switch with the last step. */
+  switchTo(steps: number): void {
+    this.#steps = { ...this.#steps, states: this.#steps.states.map((_, step) => Number(step < steps)) };
+    this.operate(0, steps === 0);
+  }
+
   /** A bank of one step is shared among the new steps. */
   #divide(count: number): void {
     const share = this.stepCount === 1 && this.#givenAs === 'kvar' ? 1 / count : 1;

@@ -19,7 +19,24 @@ function sensedPhaseOf(value: Value): SensedPhase {
   return /^[a-z]/.test(value.word()) ? value.choice(PHASE_CHOICES) : value.integer(1, MAX_CONDUCTORS) - 1;
 }
 
-export class RegControl extends CircuitObject {
+export abstract class Control extends CircuitObject {
+  #enabledAfterSolve = this.circuit.controlledSolve;
+  #lastSolve = 0;
+
+  /** The number of the last `solve` in which it acted, or 0. */
+  get lastSolve(): number {
+    const { controlledSolve } = this.circuit;
+    return this.enabled && controlledSolve > this.#enabledAfterSolve ? controlledSolve : this.#lastSolve;
+  }
+
+  override enable(enabled: boolean): void {
+    this.#lastSolve = this.lastSolve;
+    this.#enabledAfterSolve = this.circuit.controlledSolve;
+    super.enable(enabled);
+  }
+}
+
+export class RegControl extends Control {
   static readonly className = 'regcontrol';
   static readonly properties = new Vocabulary(`transformer winding vreg band ptratio ctprim r x bus delay reversible
     revvreg revband revr revx tapdelay debugtrace maxtapchange inversetime tapwinding vlimit ptphase revthreshold
@@ -101,7 +118,7 @@ const TRIGGERS: Choices<CapacitorTrigger['type']> = [
   [/^p/, 'power-factor', 'pf'],
 ];
 
-export class CapControl extends CircuitObject {
+export class CapControl extends Control {
   static readonly className = 'capcontrol';
   static readonly properties =
     new Vocabulary(`element terminal capacitor type ptratio ctratio onsetting offsetting delay

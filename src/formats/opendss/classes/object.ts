@@ -83,8 +83,12 @@ export abstract class CircuitObject extends DssObject {
 
   override set(property: string, value: Value): void {
     super.set(property, value);
-    if (property === 'enabled') this.enabled = value.flag();
+    if (property === 'enabled') this.enable(value.flag());
     if (property === 'basefreq') this.baseFrequencyHz = value.positive();
+  }
+
+  enable(enabled: boolean): void {
+    this.enabled = enabled;
   }
 
   /** What its reactances are multiplied by, where they were given for another frequency than the circuit's. */

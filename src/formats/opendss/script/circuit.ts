@@ -34,10 +34,12 @@ export class Circuit {
   readonly positions = new Map<string, { x: number; y: number }>();
   /** How often OpenDSS would have built its matrices by now. */
   solutions = 0;
+  /** The number, within the script, of the last `solve` in which the controls acted, or 0. */
+  controlledSolve = 0;
   /** In the order of their definition. */
   readonly objects: DssObject[] = [];
   readonly #byClass = new Map<string, Map<string, DssObject>>();
-  readonly #warnings = new Set<string>();
+  #warnings = new Set<string>();
   readonly #shared = new Map<string, unknown>();
 
   constructor(files: ScriptFiles, frequencyHz: number) {
@@ -81,6 +83,17 @@ export class Circuit {
 
   warn(problem: string, place: Place): void {
     if (this.#warnings.size < MAX_WARNINGS) this.#warnings.add(`${describePlace(place)}: ${problem}`);
+  }
+
+  /** For a look at the circuit before it is whole, of which the user need not hear. */
+  withoutWarnings<Result>(look: () => Result): Result {
+    const warnings = this.#warnings;
+    this.#warnings = new Set();
+    try {
+      return look();
+    } finally {
+      this.#warnings = warnings;
+    }
   }
 
   get warnings(): string[] {

@@ -78,7 +78,7 @@ export class Editor {
     const [type, name] = this.#classAndName(target);
     if (name !== '*') this.select(target);
     for (const object of name === '*' ? this.#visit(type, target) : [this.#active]) {
-      if (object instanceof CircuitObject) object.enabled = enabled;
+      if (object instanceof CircuitObject) object.enable(enabled);
     }
   }
 

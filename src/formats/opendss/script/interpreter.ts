@@ -19,9 +19,12 @@ const MAX_REDIRECT_DEPTH = 50;
 const MAX_VARIABLE_LENGTH = 1_000_000;
 const DEFAULT_BASES_KV = [0.208, 0.48, 12.47, 24.9, 34.5, 115, 230];
 
-/** The circuit that a script leaves. Nothing is solved, shown or written on the way. */
-export function runScript(file: string): Circuit {
-  const interpreter = new Interpreter(file);
+/** Called at each `solve` in which the controls act. */
+type SolveListener = (circuit: Circuit, place: Place) => void;
+
+/** The circuit that a script leaves. Nothing is shown or written on the way, and only `onSolve` may solve. */
+export function runScript(file: string, onSolve?: SolveListener): Circuit {
+  const interpreter = new Interpreter(file, onSolve);
   interpreter.run(file);
   return interpreter.circuit;
 }
@@ -30,12 +33,15 @@ class Interpreter {
   circuit: Circuit;
   #editor: Editor;
   #defaultFrequencyHz = 60;
+  #solves = 0;
+  readonly #onSolve: SolveListener | undefined;
   readonly #files: ScriptFiles;
   readonly #variables = new Map<string, Parameter>();
   /** The files that are being read, outermost first. */
   readonly #reading: string[] = [];
 
-  constructor(script: string) {
+  constructor(script: string, onSolve: SolveListener | undefined) {
+    this.#onSolve = onSolve;
     this.#files = new ScriptFiles(script);
     this.circuit = new Circuit(this.#files, this.#defaultFrequencyHz);
     this.#editor = new Editor(this.circuit);
@@ -100,11 +106,19 @@ class Interpreter {
       editor.editActive(statement);
     } else if (command === 'set' || command === 'solve') {
       this.#setOptions(statement);
-      if (command === 'solve') this.circuit.solutions++;
+      if (command === 'solve') this.#solve(statement.place);
     } else if (command === 'clear' || command === 'clearall') {
       this.circuit = new Circuit(this.#files, this.#defaultFrequencyHz);
       this.#editor = new Editor(this.circuit);
     } else this.#describeBuses(command, statement);
+  }
+
+  #solve(place: Place): void {
+    const { circuit } = this;
+    circuit.solutions++;
+    if (!circuit.controlsAct) return;
+    circuit.controlledSolve = ++this.#solves;
+    this.#onSolve?.(circuit, place);
   }
 
   #operate(target: Value, statement: Statement, opens: boolean): void {
