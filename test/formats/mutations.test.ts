@@ -9,6 +9,8 @@ import { readMatpower } from '../../src/formats/matpower/index.js';
 import { powerflow } from '../../src/library/powerflow.js';
 import { scratch } from '../support/scratch.js';
 import { smallCase } from '../support/small-case.js';
+import { CIRCUITS } from './opendss/circuits.js';
+import { flowIn, readFile } from './opendss/read.js';
 
 const RUNS = Number(process.env.VVO_MUTATIONS ?? 400);
 const PIECES = [
@@ -56,6 +58,21 @@ if pf < 1, mpc.bus(2:end, QD) = mpc.bus(2:end, PD) * tan(acos(pf)); end
 for k = find(mpc.gen(:, 2) > 0)', mpc.gen(k, [4 5]) = [1 -1] .* max(mpc.gen(:, 4)); end`;
     await survives(smallCase({ after }), (text) => {
       const report = powerflow({ network: readMatpower(text, 'a.m'), config: { name: 'a', model: 'a.m' } });
+      if (report.converged) expect(Object.values(report.values).filter(Number.isNaN)).toEqual([]);
+    });
+  });
+
+  it.each([
+    'line by geometry, with the earth of deri',
+    'transformer with a centre tap',
+    'regulator with line-drop compensation',
+    'capacitor closed by kvar',
+    'PV with curves',
+  ])('OpenDSS script with a %s is refused, or gives a load flow without NaN', async (name) => {
+    const file = scratch()('a.dss');
+    await survives(CIRCUITS[name], (text) => {
+      writeFileSync(file, text);
+      const report = flowIn(readFile(file));
       if (report.converged) expect(Object.values(report.values).filter(Number.isNaN)).toEqual([]);
     });
   });

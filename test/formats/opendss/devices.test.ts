@@ -1,0 +1,58 @@
+import { describe, expect, it } from 'vitest';
+import { writeSetpointScript } from '../../../src/formats/opendss/index.js';
+import { loadModel } from '../../../src/index.js';
+import { BASES, read, SMALL } from './read.js';
+
+const EQUIPPED = `${SMALL}new transformer.t buses=[end out] wdg=2 tap=1.02 mintap=0.95 maxtap=1.1 numtaps=15
+new regcontrol.any transformer=t winding=2
+new transformer.fixed buses=[end side]
+new "capacitor.bank 1" bus1=out kvar=900 numsteps=3 states=[1 0 0]
+new pvsystem.roof bus1=out pmpp=80 kva=100 kvarmax=44 kvarmaxabs=30 kvar=-10${BASES}`;
+
+describe('the controls', () => {
+  it('are the regulated taps, the banks and the inverters', () => {
+    expect(read(EQUIPPED).devices).toMatchObject([
+      { point: 'tap/t/position', min: -5, max: 10, initial: 2 },
+      { point: 'capacitor/bank 1/steps', min: 0, max: 3, initial: 1 },
+      { point: 'inverter/roof/q_setpoint_mvar', min: -0.03, max: 0.044, initial: -0.01 },
+    ]);
+  });
+
+  it('are ganged where regulators are in parallel', () => {
+    const twin = 'new transformer.twin like=t buses=[end out]\nnew regcontrol.twin transformer=twin winding=2';
+    const gangs = read(EQUIPPED + twin).devices.flatMap(({ gang }) => gang?.id ?? []);
+    expect(gangs).toEqual(['tap/t', 'tap/t']);
+  });
+
+  it('are written as a script that sets them and stops their local controls', () => {
+    const script = writeSetpointScript(read(EQUIPPED), [-3, 2, 0.025]);
+    expect(script).toContain('Edit Transformer.t wdg=2 tap=0.97\n');
+    const { devices, localControls } = read(`${EQUIPPED}redirect out.dss`, { 'out.dss': script });
+    expect(devices.map(({ initial }) => initial)).toEqual([-3, 2, 0.025]);
+    expect(localControls).toEqual([]);
+  });
+
+  it('cannot be written with a fraction of a step of a bank', () => {
+    expect(() => writeSetpointScript(read(EQUIPPED), [0, 1.5, 0])).toThrow(/whole steps only; leave out --continuous/);
+  });
+});
+
+it("holds the service limits at the loads' terminals, between phases for a delta, and wider ones elsewhere", () => {
+  const loads = 'load.house.bus1=end.2 phases=1 kv=7.2\nnew load.pump bus1=end.3.1 phases=1 conn=delta kv=12.47';
+  const { voltageLimits } = read(SMALL + loads + BASES);
+  expect(voltageLimits.filter(({ service }) => service)).toMatchObject([
+    { point: 'bus/end/vm_pu/2', nominalPu: 1, min: 0.95, max: 1.05 },
+    { point: 'bus/end/vm_pu/1-3', nominalPu: Math.sqrt(3), min: 0.95, max: 1.05 },
+  ]);
+  const others = voltageLimits.filter(({ service }) => !service).map(({ min, max }) => [min, max]);
+  expect(others).toEqual(new Array(5).fill([0.9, 1.1]));
+});
+
+it("leaves the built-in feeder's customers above 1.05 pu under local control, and none under VVO", async () => {
+  const model = await loadModel('solar-feeder', { objective: 'energy' });
+  const held = await loadModel('solar-feeder', { controls: [] });
+  const { violations } = held.solver().solve();
+  expect(violations.length).toBeGreaterThan(0);
+  expect(violations.filter(({ value }) => value <= 1.05)).toEqual([]);
+  expect(model.solver().solve()).toMatchObject({ status: 'optimal', violations: [] });
+});
