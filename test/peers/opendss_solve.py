@@ -1,6 +1,7 @@
 """Solves feeders in the real OpenDSS engine: a JSON list of jobs in, a JSON list of results out.
 
-A job has a `script`, and may have `commands` to run after it, and `repeat` to time its load flow.
+A job has a `script`. It may have `commands` to run after it, `service` to ask for the voltages at the loads' terminals,
+and `repeat` to time its load flow.
 """
 
 import json
@@ -8,9 +9,13 @@ import statistics
 import sys
 import tempfile
 import time
+from pathlib import Path
 from typing import Any
 
 from opendssdirect import DSSException, dss
+
+sys.path.append(str(Path(__file__).resolve().parents[2] / "simulators" / "opendss"))
+from voltages import read_phasors, service_voltages
 
 
 def settings() -> dict[str, float]:
@@ -55,9 +60,13 @@ def solve(job: dict[str, Any]) -> dict[str, Any]:
         "nodes": {name: {"re": re, "im": im, "pu": pu} for name, re, im, pu in nodes},
         "lossesMw": dss.Circuit.Losses()[0] / 1e6,
         "sourceMw": -dss.Circuit.TotalPower()[0] / 1e3,
+        "sourceMvar": -dss.Circuit.TotalPower()[1] / 1e3,
         "settings": settings(),
         "loadMs": load_ms,
     }
+    if job.get("service"):
+        phasors = read_phasors()
+        result["service"] = {voltage.point: voltage.per_unit(phasors) for voltage in service_voltages()}
     if "repeat" in job:
         result["loadFlowMs"] = load_flow_ms(job["repeat"])
     return result

@@ -1,17 +1,13 @@
 /** What `vvo solve --out` writes, solved again by the real OpenDSS engine. */
-import { execFileSync, spawnSync } from 'node:child_process';
 import { expect, it } from 'vitest';
-import { referencePath } from '../support/reference-path.js';
+import { FEEDERS, hasOpenDss, solveInOpenDss } from '../support/opendss.js';
 import { scratch } from '../support/scratch.js';
 import { spawnVvo } from '../support/vvo-process.js';
-
-const PYTHON = process.env.VVO_PYTHON ?? 'python3';
-const hasOpenDss = spawnSync(PYTHON, ['-c', 'import opendssdirect']).status === 0;
 
 it.skipIf(!hasOpenDss)(
   'gives OpenDSS the predicted voltages, with added equipment (needs opendssdirect.py)',
   async () => {
-    const script = referencePath('cases/opendss/IEEETestCases/13Bus/IEEE13Nodeckt.dss');
+    const script = FEEDERS['13-bus'];
     const path = scratch({
       'a.yaml': `model: ${script}
 objective: energy
@@ -26,10 +22,9 @@ add:
       (await spawnVvo(['solve', path('a.yaml'), '--json', '--out', path('a.dss')]).ended).stdout,
     );
     expect(status).toBe('optimal');
-    const input = JSON.stringify([{ script, commands: [`redirect "${path('a.dss')}"`] }]);
-    const [{ nodes }] = JSON.parse(execFileSync(PYTHON, ['test/peers/opendss_solve.py'], { input, encoding: 'utf8' }));
+    const [{ nodes }] = solveInOpenDss({ script, commands: [`redirect "${path('a.dss')}"`] });
     expect(Object.keys(nodes)).toHaveLength(41);
-    for (const [node, { pu }] of Object.entries<{ pu: number }>(nodes)) {
+    for (const [node, { pu }] of Object.entries(nodes)) {
       expect(values[`bus/${node.replace('.', '/vm_pu/')}`]).toBeCloseTo(pu, 5);
     }
   },

@@ -1,12 +1,10 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { expect, it } from 'vitest';
 import { Plant } from '../../../simulators/plant.js';
 import { loadModel } from '../../../src/config/load-model.js';
 import { packagePath } from '../../../src/package-path.js';
+import { hasOpenDss, PYTHON } from '../../support/opendss.js';
 import { referencePath } from '../../support/reference-path.js';
-
-const PYTHON = process.env.VVO_PYTHON ?? 'python3';
-const hasOpenDss = spawnSync(PYTHON, ['-c', 'import opendssdirect']).status === 0;
 
 const HOURLY = Array.from({ length: 24 }, (_, hour) => 0.7 - 0.3 * Math.cos((Math.PI * hour) / 12));
 const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);

@@ -1,0 +1,71 @@
+/** The setpoints of `vvo solve`, as `--out` writes them, put into the real engine. */
+import { describe, expect, it } from 'vitest';
+import { type EngineResult, FEEDERS, hasOpenDss, solveInOpenDss, voltageGapPu } from '../../support/opendss.js';
+import { scratch } from '../../support/scratch.js';
+import { spawnVvo } from '../../support/vvo-process.js';
+
+const [VMIN, VMAX] = [0.95, 1.05];
+/** What the solver's tolerance may leave of a limit that binds. */
+const SLACK_PU = 1e-5;
+
+function beyondLimits({ service }: EngineResult) {
+  return Object.entries(service)
+    .map(([point, pu]) => ({ point, pu, excessPu: Math.max(VMIN - pu, pu - VMAX) }))
+    .filter(({ excessPu }) => excessPu > SLACK_PU);
+}
+
+const totalExcessPu = (result: EngineResult) => beyondLimits(result).reduce((sum, each) => sum + each.excessPu, 0);
+
+/** Solves, and checks that the engine finds the voltages, losses and violations that the report predicts. */
+async function solveAndCheck(feeder: string, objective: string) {
+  const [script, out] = [FEEDERS[feeder], scratch()('setpoints.dss')];
+  const { code, stdout } = await spawnVvo(['solve', script, '--objective', objective, '--json', '--out', out]).ended;
+  const report = JSON.parse(stdout);
+  const [local, vvo] = solveInOpenDss(
+    { script, service: true },
+    { script, service: true, commands: [`redirect "${out}"`] },
+  );
+  expect([report.status, code]).toEqual(report.violations.length > 0 ? ['infeasible', 1] : ['optimal', 0]);
+  expect(report.setpoints).toMatchObject(vvo.settings);
+  expect(voltageGapPu(report.values, vvo)).toBeLessThan(1e-4);
+  expect(Math.abs(report.losses.after_mw / vvo.lossesMw - 1)).toBeLessThan(1e-3);
+
+  const named = new Map(report.violations.map(({ point, value }) => [point, value]));
+  for (const { point, pu } of beyondLimits(vvo)) expect(named.get(point), point).toBeCloseTo(pu, 4);
+  const figuresOf = (result: EngineResult) => ({
+    sourceMw: result.sourceMw,
+    lossesMw: result.lossesMw,
+    beyond: beyondLimits(result).length,
+    worstPu: Math.max(0, ...beyondLimits(result).map(({ excessPu }) => excessPu)),
+  });
+  const figures = JSON.stringify({
+    local: figuresOf(local),
+    vvo: figuresOf(vvo),
+    gapPu: voltageGapPu(report.values, vvo),
+  });
+  return { report, local, vvo, figures };
+}
+
+describe.skipIf(!hasOpenDss)('in OpenDSS (needs opendssdirect.py), the setpoints', () => {
+  const reachable = ['13-bus', '123-bus', 'ckt5', 'J1', 'solar-feeder'];
+
+  it.for(reachable.flatMap((feeder) => ['energy', 'losses'].map((objective) => [feeder, objective])))(
+    'of %s for %s keep the limits, and do no worse than local control that keeps them',
+    async ([feeder, objective], { annotate }) => {
+      const { report, local, vvo, figures } = await solveAndCheck(feeder, objective);
+      await annotate(figures);
+      expect(report.violations).toEqual([]);
+      const power = objective === 'energy' ? 'sourceMw' : 'lossesMw';
+      if (totalExcessPu(local) === 0) expect(vvo[power]).toBeLessThanOrEqual(local[power] * (1 + 1e-7));
+    },
+  );
+
+  it.for(['34-bus', '37-bus', '8500-node'])(
+    'of %s name the limits that they cannot keep, and pass them less than local control does',
+    async (feeder, { annotate }) => {
+      const { local, vvo, figures } = await solveAndCheck(feeder, 'energy');
+      await annotate(figures);
+      expect(totalExcessPu(vvo)).toBeLessThan(totalExcessPu(local));
+    },
+  );
+});
