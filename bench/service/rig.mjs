@@ -16,7 +16,7 @@ const LIMITS = { vmin_pu: 0.95, vmax_pu: 1.1, ratings: false };
 const QUICK_DEVICES = { tapStepMs: 100, capacitorMs: 100, setpointMs: 100 };
 const START_LIMIT_MS = 120_000;
 
-async function freePort() {
+export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();
@@ -35,8 +35,8 @@ async function retried(child, attempt) {
   }
 }
 
-/** Calls `measure` with `count` networks of `model` under automatic control, and returns what that does. */
-export async function withService({ model, count, clock, hasState = false }, measure) {
+/** Gives `use` a scratch folder, a Mosquitto and a way to start more programs, and ends them all afterwards. */
+export async function withBroker(use) {
   const folder = mkdtempSync(join(tmpdir(), 'vvo-bench-'));
   const children = [];
   const killAll = () => children.map((child) => child.kill('SIGKILL'));
@@ -47,30 +47,20 @@ export async function withService({ model, count, clock, hasState = false }, mea
     children.push(child);
     return child;
   };
+  const write = (name, text) => {
+    writeFileSync(join(folder, name), text);
+    return join(folder, name);
+  };
   process.once('exit', killAll);
   let client;
   try {
-    const [port, httpPort] = [await freePort(), await freePort()];
-    const [url, http] = [`mqtt://127.0.0.1:${port}`, `127.0.0.1:${httpPort}`];
+    const port = await freePort();
+    const url = `mqtt://127.0.0.1:${port}`;
     const settings = [`listener ${port} 127.0.0.1`, 'allow_anonymous true', 'set_tcp_nodelay true', 'log_dest none'];
-    writeFileSync(join(folder, 'mosquitto.conf'), `${settings.join('\n')}\n`);
-    const broker = await start('mosquitto', ['-c', join(folder, 'mosquitto.conf')]);
+    const broker = await start('mosquitto', ['-c', write('mosquitto.conf', `${settings.join('\n')}\n`)]);
     client = await retried(broker, () => connectAsync(url, { reconnectPeriod: 0 }));
     client.stream.setNoDelay(true);
-
-    const names = Array.from({ length: count }, (_, index) => `n${index}`);
-    const config = {
-      ...{ model, limits: LIMITS, mode: 'automatic', bus: { url }, service: { clock }, http: { listen: http } },
-      state_directory: hasState ? join(folder, 'state') : undefined,
-      networks: names.map((name) => ({ name })),
-    };
-    writeFileSync(join(folder, 'vvo.json'), JSON.stringify(config));
-    const vvo = await start(process.execPath, [packagePath('dist/src/cli/main.js'), 'run', join(folder, 'vvo.json')]);
-    await retried(vvo, async () => {
-      if (!(await fetch(`http://${http}/readyz`)).ok) throw new Error('vvo run did not become ready');
-    });
-    const fields = await fieldsOf(client, names, (await loadModel(model)).network);
-    return await measure({ fields, scrape: () => scrape(http) });
+    return await use({ folder, url, client, start, write });
   } finally {
     await client?.endAsync(true);
     const living = children.filter((child) => child.exitCode === null && child.signalCode === null);
@@ -81,8 +71,32 @@ export async function withService({ model, count, clock, hasState = false }, mea
   }
 }
 
+/** Resolves once `vvo run` is ready, with these networks in automatic mode and `settings` in its configuration. */
+export async function startService({ url, start, write }, names, settings) {
+  const http = `127.0.0.1:${await freePort()}`;
+  const networks = names.map((name) => ({ name }));
+  const config = { limits: LIMITS, mode: 'automatic', bus: { url }, http: { listen: http }, networks, ...settings };
+  const file = write(`vvo-${http.split(':')[1]}.json`, JSON.stringify(config));
+  const child = await start(process.execPath, [packagePath('dist/src/cli/main.js'), 'run', file]);
+  await retried(child, async () => {
+    if (!(await fetch(`http://${http}/readyz`)).ok) throw new Error('vvo run did not become ready');
+  });
+  return { child, http };
+}
+
+/** Calls `measure` with `count` networks of `model` under automatic control, and returns what that does. */
+export function withService({ model, count, clock, hasState = false }, measure) {
+  return withBroker(async (site) => {
+    const names = Array.from({ length: count }, (_, index) => `n${index}`);
+    const state_directory = hasState ? join(site.folder, 'state') : undefined;
+    const { http } = await startService(site, names, { model, service: { clock }, state_directory });
+    const fields = await fieldsOf(site.client, names, (await loadModel(model)).network);
+    return measure({ fields, scrape: () => scrape(http) });
+  });
+}
+
 /** A plant for each network, with daily load shapes and the simulator's usual telemetry and noise. */
-async function fieldsOf(client, names, network) {
+export async function fieldsOf(client, names, network) {
   const fields = new Map(
     names.map((name, index) => {
       const plant = new Plant(network, {

@@ -21,7 +21,7 @@ export const clusterSection = entry('Run as one of several replicas, with leases
       description: 'How many NATS servers keep a new bucket. Default: 3 on a NATS cluster, 1 on a lone server.',
     }),
   ),
-  lease: duration({ default: '3s', description: 'How long after its last renewal a leader is replaced.' }),
+  lease: duration({ default: '2s', description: 'How long after its last renewal a leader is replaced.' }),
 });
 
 export type ClusterSection = Static<typeof clusterSection>;
