@@ -49,7 +49,7 @@ export function viewOf(last?: { estimate: Estimate; trial: Trial; decision?: Dec
       value,
       limit,
     })),
-    binding: optimum?.binding ?? [],
+    binding: optimum?.bindingLimits() ?? [],
     trace: first?.trace ?? [],
   };
 }

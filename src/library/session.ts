@@ -52,7 +52,7 @@ export class Session {
       ...(optimum && { objective: objectiveOf(optimum) }),
       setpoints: after ? setpointsOf(present.network, after, this.options) : {},
       violations: optimum?.violations ?? [],
-      binding: (optimum?.binding ?? []).map(({ savingPerUnit, ...limit }) => ({
+      binding: (optimum?.bindingLimits() ?? []).map(({ savingPerUnit, ...limit }) => ({
         ...limit,
         saving_per_unit: savingPerUnit,
       })),

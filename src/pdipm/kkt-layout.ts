@@ -1,28 +1,32 @@
-import { BlockLdl } from '../sparse/block-ldl.js';
 import { Pattern } from '../sparse/pattern.js';
 import type { SparseRows, Structure } from './problem.js';
 
-/** Where each number of a Newton system goes. Worked out once, so that assembly is a few flat loops. */
+/**
+ * Where each number of a Newton system goes. Worked out once, so that assembly is a few flat loops. The matrix holds
+ * the pattern's blocks, then the local variables' pivots, and then their columns. A vector holds each block's two
+ * variables and two equalities, in the pattern's order, and then the local variables.
+ */
 export interface KktLayout {
-  readonly ldl: BlockLdl;
-  /** The place in the solver's vector of each variable and each equality. Local variables follow the blocks. */
+  readonly matrixLength: number;
+  readonly columnStart: Int32Array;
+  readonly rowOf: Int32Array;
+  readonly updates: Int32Array;
+  /** The place in a vector of each variable, each equality, and each entry of the rows. */
   readonly variableIndex: Int32Array;
   readonly equalityIndex: Int32Array;
-  /** The place in `ldl.values` of each entry of the structure. */
+  readonly rowIndex: Int32Array;
+  /** The place in the matrix of each entry of the structure. */
   readonly diagonalTarget: Int32Array;
   readonly hessianTarget: Int32Array;
   readonly jacobianTarget: Int32Array;
-  readonly rowProducts: Products;
-  /** For each local variable, the vector indices that it is coupled to. The values lie from `couplingOffset`. */
-  readonly couplings: SparseRows;
-  readonly couplingOffset: number;
-  readonly couplingProducts: Products;
-}
-
-/** For each sparse row v, the targets of v·vᵀ's lower triangle, row by row, from `start`. */
-export interface Products {
-  readonly start: Int32Array;
-  readonly target: Int32Array;
+  /** For each row v, the places of v·vᵀ's lower triangle, row by row. */
+  readonly rowProductStart: Int32Array;
+  readonly rowProductTarget: Int32Array;
+  /** For each local variable, the places in a vector that it is coupled to; and the products of its column. */
+  readonly couplingStart: Int32Array;
+  readonly couplingIndex: Int32Array;
+  readonly couplingProductStart: Int32Array;
+  readonly couplingProductTarget: Int32Array;
 }
 
 export function layOutKkt(structure: Structure): KktLayout {
@@ -54,30 +58,42 @@ export function layOutKkt(structure: Structure): KktLayout {
   ]);
 
   const unordered = toSparseRows(coupled);
-  const ldl = new BlockLdl(pattern, coupled.length + unordered.column.length);
   const localOffset = 16 * pattern.slots;
   const couplingOffset = localOffset + coupled.length;
-  const indexOf = (u: number): number => (u < firstLocal ? ldl.indexOf(u >> 2, u & 3) : u);
+  const indexOf = (u: number): number => (u < firstLocal ? 4 * pattern.positionOf[u >> 2] + (u & 3) : u);
   const targetOf = (u: number, v: number): number => {
     const local = Math.max(u, v) - firstLocal;
-    if (local < 0) return ldl.offsetOf(indexOf(u), indexOf(v));
+    if (local < 0) return blockEntry(pattern, Math.max(indexOf(u), indexOf(v)), Math.min(indexOf(u), indexOf(v)));
     if (u === v) return localOffset + local;
     return couplingOffset + unordered.start[local] + coupled[local].indexOf(Math.min(u, v));
   };
+  const rowProducts = productTargets(rowJacobian, (a, b) => targetOf(ofVariable(a), ofVariable(b)));
+  const couplingProducts = productTargets(unordered, targetOf);
   return {
-    ldl,
+    matrixLength: couplingOffset + unordered.column.length,
+    columnStart: pattern.columnStart,
+    rowOf: pattern.rowOf,
+    updates: pattern.updates,
     variableIndex: new Int32Array(variables).map((_, j) => indexOf(ofVariable(j))),
     equalityIndex: new Int32Array(2 * blocks).map((_, i) => indexOf(ofEquality(i))),
+    rowIndex: rowJacobian.column.map((j) => indexOf(ofVariable(j))),
     diagonalTarget: new Int32Array(variables).map((_, j) => targetOf(ofVariable(j), ofVariable(j))),
     hessianTarget: hessian.row.map((row, k) => targetOf(ofVariable(row), ofVariable(hessian.column[k]))),
     jacobianTarget: equalityJacobian.row.map((row, k) =>
       targetOf(ofEquality(row), ofVariable(equalityJacobian.column[k])),
     ),
-    rowProducts: productTargets(rowJacobian, (a, b) => targetOf(ofVariable(a), ofVariable(b))),
-    couplings: { start: unordered.start, column: unordered.column.map(indexOf) },
-    couplingOffset,
-    couplingProducts: productTargets(unordered, targetOf),
+    rowProductStart: rowProducts.start,
+    rowProductTarget: rowProducts.column,
+    couplingStart: unordered.start,
+    couplingIndex: unordered.column.map(indexOf),
+    couplingProductStart: couplingProducts.start,
+    couplingProductTarget: couplingProducts.column,
   };
+}
+
+/** A slot holds its 4×4 block column by column. */
+function blockEntry(pattern: Pattern, row: number, column: number): number {
+  return 16 * pattern.slotOf(row >> 2, column >> 2) + 4 * (column & 3) + (row & 3);
 }
 
 export function toSparseRows(rows: readonly (readonly number[])[]): SparseRows {
@@ -94,7 +110,7 @@ function visitProducts({ start, column }: SparseRows, visit: (a: number, b: numb
   }
 }
 
-function productTargets(rows: SparseRows, targetOf: (a: number, b: number) => number): Products {
+function productTargets(rows: SparseRows, targetOf: (a: number, b: number) => number): SparseRows {
   const start = new Int32Array(rows.start.length);
   for (let r = 1; r < start.length; r++) {
     const length = rows.start[r] - rows.start[r - 1];
@@ -105,5 +121,5 @@ function productTargets(rows: SparseRows, targetOf: (a: number, b: number) => nu
   visitProducts(rows, (a, b) => {
     target[next++] = targetOf(a, b);
   });
-  return { start, target };
+  return { start, column: target };
 }

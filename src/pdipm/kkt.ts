@@ -1,6 +1,17 @@
-import { SINGULAR } from '../sparse/block-pivot.js';
-import { type KktLayout, layOutKkt } from './kkt-layout.js';
-import type { Derivatives, Structure } from './problem.js';
+import { startKernel } from '../sparse/kernel.js';
+import { layOutKkt } from './kkt-layout.js';
+import type { Derivatives, Problem, Structure } from './problem.js';
+
+/** The functions of kernels/kkt.ts. */
+interface Loops {
+  factor(delta: number): number;
+  solve(): void;
+  measureGradient(): number;
+  setEqualities(): void;
+  solveStep(): void;
+  longestMove(): number;
+  readSolution(): void;
+}
 
 /**
  * The reduced Newton system, (4.20) and (4.21) of the paper:
@@ -12,121 +23,102 @@ import type { Derivatives, Structure } from './problem.js';
  * which leaves a matrix of 4×4 blocks. Nothing is allocated after construction.
  */
 export class KktSystem {
-  readonly #structure: Structure;
-  readonly #layout: KktLayout;
-  /** 1 / pivot of each local variable, and 0 for a fixed one. */
-  readonly #localInverse: Float64Array;
-  readonly #vector: Float64Array;
+  /** Where `measure` and `readStep` leave their results, until the next call. */
+  readonly byVariable: Float64Array;
+  readonly byEquality: Float64Array;
+  readonly #byRow: Float64Array;
+  readonly #loops: Loops;
+  readonly #derivatives: Derivatives;
+  readonly #gradientScale: Float64Array;
 
   constructor(structure: Structure) {
-    this.#structure = structure;
-    this.#layout = layOutKkt(structure);
-    this.#localInverse = new Float64Array(structure.variables - 2 * structure.blocks);
-    this.#vector = new Float64Array(structure.variables + 2 * structure.blocks);
+    const { blocks, variables, hessian, equalityJacobian, rowJacobian } = structure;
+    const rows = rowJacobian.start.length - 1;
+    const layout = layOutKkt(structure);
+    const { call, data } = startKernel('kkt', {
+      ...layout,
+      blocks,
+      variables,
+      rows,
+      hessianLength: hessian.row.length,
+      jacobianLength: equalityJacobian.row.length,
+      jacobianRow: equalityJacobian.row,
+      jacobianColumn: equalityJacobian.column,
+      rowStart: rowJacobian.start,
+      hessian: new Float64Array(hessian.row.length),
+      equalityJacobian: new Float64Array(equalityJacobian.row.length),
+      rowJacobian: new Float64Array(rowJacobian.column.length),
+      fixed: new Uint8Array(variables),
+      gradientScale: new Float64Array(variables),
+      matrix: new Float64Array(layout.matrixLength),
+      inversePivots: new Float64Array(4 * blocks),
+      localInverse: new Float64Array(variables - 2 * blocks),
+      residuals: new Float64Array(variables + 2 * blocks),
+      vector: new Float64Array(variables + 2 * blocks),
+      byVariable: new Float64Array(variables),
+      byEquality: new Float64Array(2 * blocks),
+      byRow: new Float64Array(rows),
+    });
+    this.#loops = call as Loops;
+    this.#derivatives = data;
+    this.#gradientScale = data.gradientScale;
+    this.byVariable = data.byVariable;
+    this.byEquality = data.byEquality;
+    this.#byRow = data.byRow;
   }
 
   /** True if the matrix has the inertia of a minimum: one negative eigenvalue for each equality, and no zero. */
   factor(derivatives: Derivatives, rowWeights: Float64Array, delta: number): boolean {
-    const { ldl, diagonalTarget, hessianTarget, jacobianTarget, rowProducts } = this.#layout;
-    const m = ldl.values;
-    m.fill(0);
-    for (let j = 0; j < diagonalTarget.length; j++) m[diagonalTarget[j]] = delta;
-    scatter(m, hessianTarget, derivatives.hessian);
-    scatter(m, jacobianTarget, derivatives.equalityJacobian);
-    const { start } = this.#structure.rowJacobian;
-    for (let r = 0; r < rowWeights.length; r++) {
-      if (rowWeights[r] === 0) continue;
-      addProduct(
-        m,
-        rowProducts.target,
-        rowProducts.start[r],
-        rowWeights[r],
-        derivatives.rowJacobian,
-        start[r],
-        start[r + 1],
-      );
-    }
-    const localNegatives = this.#eliminateLocals(derivatives.fixed);
-    const blockNegatives = ldl.factor();
-    return blockNegatives !== SINGULAR && localNegatives + blockNegatives === 2 * this.#structure.blocks;
+    this.#loadJacobians(derivatives);
+    this.#derivatives.hessian.set(derivatives.hessian);
+    this.#byRow.set(rowWeights);
+    return this.#loops.factor(delta) === this.byEquality.length;
   }
 
   /** Replaces a by Δx and b by Δy, with the last factors. */
   solve(a: Float64Array, b: Float64Array): void {
-    const { ldl, variableIndex, equalityIndex } = this.#layout;
-    const vector = this.#vector;
-    for (let j = 0; j < variableIndex.length; j++) vector[variableIndex[j]] = a[j];
-    for (let i = 0; i < equalityIndex.length; i++) vector[equalityIndex[i]] = b[i];
-    this.#condense();
-    ldl.solve(vector);
-    this.#recoverLocals();
-    for (let j = 0; j < variableIndex.length; j++) a[j] = vector[variableIndex[j]];
-    for (let i = 0; i < equalityIndex.length; i++) b[i] = vector[equalityIndex[i]];
+    this.byVariable.set(a);
+    this.byEquality.set(b);
+    this.#loops.solve();
+    a.set(this.byVariable);
+    b.set(this.byEquality);
   }
 
-  /** Subtracts c·cᵀ / d for each local variable's column c and pivot d. Returns the count of negative pivots. */
-  #eliminateLocals(fixed: Uint8Array): number {
-    const { ldl, diagonalTarget, couplings, couplingOffset, couplingProducts } = this.#layout;
-    const m = ldl.values;
-    const inverse = this.#localInverse;
-    const first = 2 * this.#structure.blocks;
-    let negatives = 0;
-    for (let local = 0; local < inverse.length; local++) {
-      inverse[local] = fixed[first + local] ? 0 : 1 / m[diagonalTarget[first + local]];
-      if (inverse[local] === 0) continue;
-      if (inverse[local] < 0) negatives++;
-      const from = couplingOffset + couplings.start[local];
-      const to = couplingOffset + couplings.start[local + 1];
-      addProduct(m, couplingProducts.target, couplingProducts.start[local], -inverse[local], m, from, to);
-    }
-    return negatives;
+  /**
+   * Takes the residuals for `solveStep`: g, and ∇L = ∇f + Jᵀy + Cᵀz, which it also leaves in `byVariable`. Returns the
+   * largest scaled entry of ∇L, or NaN if any is not finite.
+   */
+  measure(problem: Problem, y: Float64Array, z: Float64Array): number {
+    this.#loadJacobians(problem);
+    this.#gradientScale.set(problem.gradientScale);
+    this.byEquality.set(problem.equalities);
+    this.#loops.setEqualities();
+    this.byVariable.set(problem.gradient);
+    this.byEquality.set(y);
+    this.#byRow.set(z);
+    return this.#loops.measureGradient();
   }
 
-  #condense(): void {
-    const { ldl, couplings, couplingOffset } = this.#layout;
-    const { start, column } = couplings;
-    const m = ldl.values;
-    const vector = this.#vector;
-    const inverse = this.#localInverse;
-    const first = 4 * this.#structure.blocks;
-    for (let local = 0; local < inverse.length; local++) {
-      if (inverse[local] === 0) continue;
-      const share = vector[first + local] * inverse[local];
-      for (let k = start[local]; k < start[local + 1]; k++) vector[column[k]] -= m[couplingOffset + k] * share;
-    }
+  /** Solves for a = −∇L − Cᵀ·`byRow` and b = −g, and replaces `byRow` by each row's change C·Δx. */
+  solveStep(byRow: Float64Array): void {
+    this.#byRow.set(byRow);
+    this.#loops.solveStep();
+    byRow.set(this.#byRow);
   }
 
-  #recoverLocals(): void {
-    const { ldl, couplings, couplingOffset } = this.#layout;
-    const { start, column } = couplings;
-    const m = ldl.values;
-    const vector = this.#vector;
-    const inverse = this.#localInverse;
-    const first = 4 * this.#structure.blocks;
-    for (let local = 0; local < inverse.length; local++) {
-      let rest = vector[first + local];
-      for (let k = start[local]; k < start[local + 1]; k++) rest -= m[couplingOffset + k] * vector[column[k]];
-      vector[first + local] = rest * inverse[local];
-    }
+  /** The largest change of a block's variable in the last step. */
+  longestMove(): number {
+    return this.#loops.longestMove();
   }
-}
 
-function scatter(m: Float64Array, target: Int32Array, values: Float64Array): void {
-  for (let k = 0; k < target.length; k++) m[target[k]] += values[k];
-}
+  /** Leaves the last step's Δx in `byVariable`, and its Δy in `byEquality`. */
+  readStep(): void {
+    this.#loops.readSolution();
+  }
 
-/** Adds the lower triangle of weight · v·vᵀ, for v = values[from … to), at the targets from `next`. */
-function addProduct(
-  m: Float64Array,
-  target: Int32Array,
-  next: number,
-  weight: number,
-  values: Float64Array,
-  from: number,
-  to: number,
-): void {
-  for (let a = from; a < to; a++) {
-    const scaled = weight * values[a];
-    for (let b = from; b <= a; b++) m[target[next++]] += scaled * values[b];
+  #loadJacobians({ equalityJacobian, rowJacobian, fixed }: Derivatives): void {
+    this.#derivatives.equalityJacobian.set(equalityJacobian);
+    this.#derivatives.rowJacobian.set(rowJacobian);
+    this.#derivatives.fixed.set(fixed);
   }
 }

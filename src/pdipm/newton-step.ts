@@ -34,11 +34,8 @@ export class NewtonStep {
   readonly #problem: Problem;
   readonly #projection: Projection | undefined;
   readonly #kkt: KktSystem;
+  /** The last step's direction. */
   readonly #dx: Float64Array;
-  readonly #dy: Float64Array;
-  readonly #lagrangianGradient: Float64Array;
-  readonly #rowWeights: Float64Array;
-  readonly #byRow: Float64Array;
   /** The length of the primal step since the last restoration, if any. */
   #lastStep = 0;
 
@@ -49,10 +46,6 @@ export class NewtonStep {
     this.sides = new Sides(problem);
     this.#kkt = new KktSystem(structure);
     this.#dx = new Float64Array(structure.variables);
-    this.#dy = new Float64Array(2 * structure.blocks);
-    this.#lagrangianGradient = new Float64Array(structure.variables);
-    this.#rowWeights = new Float64Array(problem.rows.length);
-    this.#byRow = new Float64Array(problem.rows.length);
   }
 
   /** Evaluates the problem at the start of a run. */
@@ -64,16 +57,8 @@ export class NewtonStep {
   }
 
   measure({ y, rowMultipliers }: Iterate): void {
-    const problem = this.#problem;
-    const { row, column } = problem.structure.equalityJacobian;
-    const { equalityJacobian, fixed } = problem;
-    const gradient = this.#lagrangianGradient;
-    this.sides.measure(rowMultipliers, this.#rowWeights);
-    gradient.set(problem.gradient);
-    for (let k = 0; k < row.length; k++) gradient[column[k]] += equalityJacobian[k] * y[row[k]];
-    this.#addRowTerms(gradient, rowMultipliers);
-    for (let j = y.length; j < gradient.length; j++) if (fixed[j]) gradient[j] = 0;
-    this.dualResidual = largestScaled(gradient, problem.gradientScale);
+    this.sides.measure(rowMultipliers);
+    this.dualResidual = this.#kkt.measure(this.#problem, y, rowMultipliers);
     this.damping = 0;
   }
 
@@ -86,7 +71,7 @@ export class NewtonStep {
     this.#evaluate(iterate);
     if (!isRestored) return;
     this.measure(iterate);
-    projection.correctMultipliers(this.#lagrangianGradient, iterate.y);
+    projection.correctMultipliers(this.#kkt.byVariable, iterate.y);
   }
 
   /**
@@ -99,7 +84,7 @@ export class NewtonStep {
     problem.evaluateHessian(y, rowMultipliers);
     for (let damping = least; damping < DAMPING.most; damping = Math.max(resumed, DAMPING.growth * damping)) {
       this.#damp(damping);
-      if (this.#kkt.factor(problem, this.#rowWeights, LEAST_DELTA + DAMPING_OF_ALL * damping)) {
+      if (this.#kkt.factor(problem, this.sides.rowWeights, LEAST_DELTA + DAMPING_OF_ALL * damping)) {
         this.neededDamping = damping > least ? damping : this.neededDamping / DAMPING.decay;
         return true;
       }
@@ -110,43 +95,29 @@ export class NewtonStep {
 
   /** Finds the direction for the products that the sides aim at. */
   solve(): void {
-    const { equalities, rowJacobian, structure, penalty } = this.#problem;
-    const { start, column } = structure.rowJacobian;
-    const dx = this.#dx;
-    const dy = this.#dy;
-    const byRow = this.#byRow;
-    this.sides.writeRowTerms(byRow);
-    dx.set(this.#lagrangianGradient);
-    this.#addRowTerms(dx, byRow);
-    for (let j = 0; j < dx.length; j++) dx[j] = -dx[j];
-    for (let i = 0; i < dy.length; i++) dy[i] = -equalities[i];
-    this.#kkt.solve(dx, dy);
-    for (let row = 0; row < byRow.length; row++) {
-      let change = 0;
-      for (let k = start[row]; k < start[row + 1]; k++) change += rowJacobian[k] * dx[column[k]];
-      byRow[row] = change;
-    }
-    this.sides.follow(byRow);
+    const { penalty } = this.#problem;
+    const { byRow, rowWeights } = this.sides;
+    this.sides.writeRowTerms();
+    this.#kkt.solveStep(byRow);
+    this.sides.follow();
     this.dampedGain = 0;
     for (let row = 0; this.damping > 0 && row < byRow.length; row++) {
-      if (penalty[row] < Infinity || this.#rowWeights[row] === 0) continue;
+      if (penalty[row] < Infinity || rowWeights[row] === 0) continue;
       this.dampedGain += this.damping * Math.min(Math.abs(byRow[row]), LONGEST_COUNTED_CHANGE) ** 2;
     }
   }
 
   /** The largest change of a block's variable in the last direction. */
   longestMove(): number {
-    const dx = this.#dx;
-    let longest = 0;
-    for (let j = 0; j < this.#dy.length; j++) if (Math.abs(dx[j]) > longest) longest = Math.abs(dx[j]);
-    return longest;
+    return this.#kkt.longestMove();
   }
 
   /** Moves along the last direction, and evaluates the problem there. */
   take(iterate: Iterate, primal: number, dual: number): void {
     const { x, y } = iterate;
-    const dx = this.#dx;
-    const dy = this.#dy;
+    const { byVariable: dx, byEquality: dy } = this.#kkt;
+    this.#kkt.readStep();
+    this.#dx.set(dx);
     for (let j = 0; j < x.length; j++) x[j] += primal * dx[j];
     for (let i = 0; i < y.length; i++) y[i] += dual * dy[i];
     this.sides.step(primal, dual);
@@ -162,22 +133,12 @@ export class NewtonStep {
 
   #damp(damping: number): void {
     const { penalty } = this.#problem;
-    const weights = this.#rowWeights;
+    const weights = this.sides.rowWeights;
     const added = damping - this.damping;
     for (let row = 0; added > 0 && row < weights.length; row++) {
       if (penalty[row] === Infinity && weights[row] > 0) weights[row] += added;
     }
     this.damping = damping;
-  }
-
-  /** out ← out + Cᵀ·terms */
-  #addRowTerms(out: Float64Array, terms: Float64Array): void {
-    const { rowJacobian, structure } = this.#problem;
-    const { start, column } = structure.rowJacobian;
-    for (let row = 0; row < terms.length; row++) {
-      const term = terms[row];
-      if (term !== 0) for (let k = start[row]; k < start[row + 1]; k++) out[column[k]] += rowJacobian[k] * term;
-    }
   }
 }
 

@@ -26,6 +26,8 @@ const WIDER_GAP = 0.3;
 const RESTORE = { residual: 1, perGap: 100, doubt: 1e-4 };
 /** Near a flat or concave optimum, the damping is this many times the residual, as Levenberg and Marquardt's is. */
 const WARY_DAMPING = { perResidual: 30, most: 0.1, belowGap: 1e-3, afterFinalSteps: 2 };
+/** Final steps always have this much, or they would wander far along flat directions for no gain. */
+const FINAL_DAMPING = 1e-4;
 /** While damped steps still gain, the gap stays this many times their gain, so that the barrier leaves them room. */
 const GAP_PER_GAIN = 5;
 
@@ -101,7 +103,8 @@ export class PredictorCorrector extends InteriorPoint {
       this.#finalSteps > WARY_DAMPING.afterFinalSteps ||
       (step.neededDamping > 0 && sides.gap < WARY_DAMPING.belowGap * this.#size);
     const residual = Math.max(step.dualResidual / this.#strength, primalResidual);
-    return isWary ? this.#strength * Math.min(WARY_DAMPING.most, WARY_DAMPING.perResidual * residual) : 0;
+    if (isWary) return this.#strength * Math.min(WARY_DAMPING.most, WARY_DAMPING.perResidual * residual);
+    return this.#finalSteps > 0 ? this.#strength * FINAL_DAMPING : 0;
   }
 
   /** Away from g(x) = 0 the Hessian can be far from the true one, so a wrong inertia is first blamed on that. */
@@ -130,7 +133,7 @@ export class PredictorCorrector extends InteriorPoint {
     }
     const primal = Math.min(1, sides.primalReach);
     const dual = Math.min(1, sides.dualReach);
-    if (firstMu > 0 && primal * dual === 1 && step.damping === 0) return true;
+    if (firstMu > 0 && primal * dual === 1 && GAP_PER_GAIN * step.dampedGain <= sides.pairs * firstMu) return true;
 
     const shrink = sides.count > 0 ? Math.min(1, sides.gapAfter(primal, dual) / sides.gap) : 0;
     const gap = Math.max(sides.gap * shrink ** 3, Math.min(2 * sides.gap, GAP_PER_GAIN * step.dampedGain));
@@ -152,7 +155,7 @@ export class PredictorCorrector extends InteriorPoint {
     sides.recentre(mu, Math.min(1, 1.5 * primal + 0.2), Math.min(1, 1.5 * dual + 0.2));
     step.solve();
     if (Math.min(1, sides.primalReach) * Math.min(1, sides.dualReach) > primal * dual) return;
-    sides.swapAims();
+    sides.undoRecentre();
     step.solve();
   }
 

@@ -1,28 +1,44 @@
 import type { Iterate } from '../pdipm/iterate.js';
-import type { Formulation } from './formulation.js';
 import { reactivePoint } from './limits.js';
+import type { VvoProblem } from './problem/problem.js';
 import type { BindingLimit } from './types.js';
 
 /** A side binds when its slack is below this, and below its multiplier. */
 const BINDING_SLACK = 1e-4;
 
-/**
- * The limits that the solution just found stands at, the most valuable first. A row's multiplier is what easing the
- * row saves, so it is scaled by the row's slope against its point.
- */
-export function bindingLimits({ problem }: Formulation, { slack, z, rowMultipliers }: Iterate): BindingLimit[] {
-  const { lower, upper, rows, penalty, firstRow, voltageRows, ratings, controls, equations, scale } = problem;
-  const { network, topology, typicalPowerPu } = equations;
-  const binding: BindingLimit[] = [];
+/** A row at one of its bounds. `saving` is its multiplier, in the objective's own unit. */
+export interface BindingRow {
+  readonly row: number;
+  readonly bound: number;
+  readonly saving: number;
+}
+
+/** For the solution just found. */
+export function bindingRows(problem: VvoProblem, { slack, z, rowMultipliers }: Iterate): BindingRow[] {
+  const { lower, upper, rows, penalty, firstRow, scale } = problem;
+  const binding: BindingRow[] = [];
   for (let row = 0; row < firstRow.move; row++) {
     const multiplier = rowMultipliers[row];
-    const side = 2 * row + Number(multiplier < 0);
     const bound = multiplier < 0 ? lower[row] : upper[row];
+    if (!(Math.abs(rows[row] - bound) < BINDING_SLACK)) continue;
+    const side = 2 * row + Number(multiplier < 0);
     const isPinned = slack[side] === 0;
-    if (!(Math.abs(rows[row] - bound) < BINDING_SLACK) || !(isPinned || slack[side] < z[side])) continue;
+    if (!(isPinned || slack[side] < z[side]) || (row >= firstRow.angle && row < firstRow.reactive)) continue;
     // A limit that is passed is a violation, and its multiplier is only the penalty.
-    if (Math.abs(multiplier) > 0.99 * penalty[row] || (row >= firstRow.angle && row < firstRow.reactive)) continue;
+    if (Math.abs(multiplier) <= 0.99 * penalty[row]) binding.push({ row, bound, saving: multiplier / scale });
+  }
+  return binding;
+}
 
+/**
+ * The rows' limits by name, the most valuable first. A row's multiplier is what easing the row saves, so it is scaled
+ * by the row's slope against its point.
+ */
+export function bindingLimits(problem: VvoProblem, rows: readonly BindingRow[], unitOn: Uint8Array): BindingLimit[] {
+  const { firstRow, voltageRows, ratings, controls } = problem;
+  const { network, typicalPowerPu } = problem.equations;
+  const binding: BindingLimit[] = [];
+  for (const { row, bound, saving } of rows) {
     let point: string | undefined;
     let limit = Math.sqrt(2 * bound);
     let slope = limit;
@@ -31,7 +47,7 @@ export function bindingLimits({ problem }: Formulation, { slack, z, rowMultiplie
       ({ point, limitPu: limit } = ratings[row - firstRow.current]);
       slope = 1 / limit;
     } else if (row < firstRow.range) {
-      point = reactivePoint(network, network.regulatedNodes[row - firstRow.reactive], topology.unitOn);
+      point = reactivePoint(network, network.regulatedNodes[row - firstRow.reactive], unitOn);
       slope = 1 / (typicalPowerPu * network.baseMva);
       limit = bound / slope;
     } else {
@@ -41,8 +57,7 @@ export function bindingLimits({ problem }: Formulation, { slack, z, rowMultiplie
       limit = bound / slope + 0;
     }
     if (point === undefined) continue;
-    const savingPerUnit = Math.abs(multiplier * slope) / scale;
-    binding.push({ point, side: multiplier * slope < 0 ? 'min' : 'max', limit, savingPerUnit });
+    binding.push({ point, side: saving * slope < 0 ? 'min' : 'max', limit, savingPerUnit: Math.abs(saving * slope) });
   }
   return binding.sort((a, b) => b.savingPerUnit - a.savingPerUnit);
 }

@@ -2,7 +2,7 @@ import type { Conditions } from '../network/conditions.js';
 import { SLACK } from '../network/equations/topology.js';
 import type { Network } from '../network/model.js';
 import { Iterate } from '../pdipm/iterate.js';
-import { bindingLimits } from './binding.js';
+import { bindingLimits, bindingRows } from './binding.js';
 import { Formulation } from './formulation.js';
 import { findViolations } from './limits.js';
 import { Relaxation, SolveFailure } from './relaxation.js';
@@ -93,6 +93,7 @@ export class Optimiser {
   ): Optimum {
     const formulation = this.#formulation;
     const { objective, iterations, fellBack, trace } = this.#relaxation;
+    const binding = bindingRows(formulation.problem, iterate);
     const solved = formulation.operatingPoint(iterate.x, windows);
     const state = this.#relaxation.exactly(solved);
     const violations =
@@ -106,7 +107,7 @@ export class Optimiser {
       continuousObjective,
       steppingGap: continuousObjective === 0 ? 0 : (objective - continuousObjective) / Math.abs(continuousObjective),
       violations,
-      binding: bindingLimits(formulation, iterate),
+      bindingLimits: () => bindingLimits(formulation.problem, binding, state.conditions.unitOn),
       iterations,
       warmStart,
       fellBack,

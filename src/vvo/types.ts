@@ -109,8 +109,8 @@ export interface Optimum extends Effort {
   readonly continuousObjective: number;
   readonly steppingGap: number;
   readonly violations: readonly Violation[];
-  /** The most valuable first. */
-  readonly binding: readonly BindingLimit[];
+  /** The most valuable first. They are named only on request, since a large network has thousands. */
+  bindingLimits(): BindingLimit[];
 }
 
 export interface FailedSolve extends Effort {

@@ -34,8 +34,7 @@ export class Equations {
   readonly #loadPorts: Int32Array;
   readonly #currents: Float64Array;
 
-  /** A caller that keeps the Jacobian at the head of a larger array gives its `extraJacobian` length. */
-  constructor(network: Network, extraJacobian = 0) {
+  constructor(network: Network) {
     this.network = network;
     this.graph = new NodeGraph(network);
     this.topology = new Topology(network);
@@ -43,7 +42,7 @@ export class Equations {
     this.admittance = new NodalMatrix(network, this.graph, this.drives, (element) => element.admittance);
     this.ports = new PortCurrents(network, this.graph);
     this.mismatch = new Float64Array(2 * this.graph.size);
-    this.jacobian = new Float64Array(4 * this.graph.entries + extraJacobian);
+    this.jacobian = new Float64Array(4 * this.graph.entries);
     this.typicalPowerPu = typicalPower(network);
     this.#losses = new NodalMatrix(network, this.graph, this.drives, (element) =>
       element.countsAsLoss ? element.admittance : [],
