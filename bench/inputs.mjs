@@ -46,6 +46,13 @@ const READERS = {
     );
     return () => loadModel(file);
   },
+  'OpenDSS script, lines and loads': (count) => {
+    const section = (n) => `new line.l${n} b${n >> 1}.1 b${n}.1 phases=1 length=0.1
+new load.h${n} bus1=b${n}.1 phases=1 kv=7.2 kw=0.1`;
+    const script = `new circuit.c bus1=b0 basekv=12.47\n${lines(count / 2, section)}\nset voltagebases=[12.47]\ncalcv`;
+    const file = saved('a.dss', script);
+    return () => loadModel(file);
+  },
   'CSV, rows': (count) => {
     const file = saved('a.csv', `minute;kW\n${lines(count, (n) => `${n};${n % 97},125`)}`);
     return () => {
