@@ -164,6 +164,10 @@ export const CIRCUITS: Record<string, string> = {
   'load by allocation': atVoltage(1, 'new load.l bus1=end pf=0.9 xfkva=1000 allocationfactor=0.6'),
   'load by allocation for all': atVoltage(1, 'new load.l bus1=end pf=0.9 xfkva=1000\nset allocationfactors=0.8'),
   'load by its bill': atVoltage(1, 'new load.l bus1=end kwh=150000 cfactor=3 pf=0.95'),
+  'load with a shape in kW': atVoltage(
+    1,
+    'new loadshape.s npts=3 useactual=yes mult=[200 700 400] qmult=[90 150 300]\nnew load.l bus1=end daily=s',
+  ),
   'load on two phases': atVoltage(1, 'new load.l bus1=end.1.3 phases=2 kw=600'),
   'load with a floating neutral': atEnd('new load.l bus1=end.1.2.3.4 kv=12.47 kw=600 model=2'),
   'loads under loadmult': atEnd('new load.l bus1=end kw=400 status=fixed', 'set loadmult=0.6'),

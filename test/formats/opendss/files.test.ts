@@ -120,6 +120,7 @@ describe('the limit', () => {
     ['phases', 'new line.wide phases=1e9', /:4: .*from 1 to 50/],
     ['windings', 'new transformer.t windings=1e9', /:4: .*from 2 to 10/],
     ['steps', 'new capacitor.c numsteps=1e9', /:4: .*from 1 to 1000/],
+    ['repeated allocation', 'set allocationfactors=1\n'.repeat(50_000), /limit of 10000000 objects/],
     ['batch edits', 'disable load.*\n'.repeat(50_000), /limit of 10000000 objects/],
   ])('on %s is named', (_, lines, message) => {
     expect(() => read(SMALL + lines)).toThrow(message);

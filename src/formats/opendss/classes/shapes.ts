@@ -7,8 +7,14 @@ import { DssObject } from './object.js';
 
 const HOURS_PER_UNIT: Readonly<Record<string, number>> = { interval: 1, minterval: 1 / 60, sinterval: 1 / 3600 };
 
+/** Thousands of loads may ask for the peak of one long shape. */
+const peaks = new WeakMap<readonly number[], number>();
+
 function indexOfPeak(values: readonly number[]): number {
-  return values.reduce((peak, value, k) => (Math.abs(value) > Math.abs(values[peak]) ? k : peak), 0);
+  const index =
+    peaks.get(values) ?? values.reduce((peak, value, k) => (Math.abs(value) > Math.abs(values[peak]) ? k : peak), 0);
+  peaks.set(values, index);
+  return index;
 }
 
 export class LoadShape extends DssObject {

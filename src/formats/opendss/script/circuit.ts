@@ -1,4 +1,4 @@
-import { describePlace, type Place } from '../../../errors.js';
+import { describePlace, InputError, type Place } from '../../../errors.js';
 import { didYouMean } from '../../../suggest.js';
 import { CircuitElement, type DssClass, type DssObject } from '../classes/object.js';
 import type { EarthModel } from '../physics/line-constants.js';
@@ -6,6 +6,8 @@ import type { Value } from '../syntax/value.js';
 import type { ScriptFiles } from './files.js';
 
 const MAX_WARNINGS = 50;
+/** Over all the commands that go through a whole class, such as `batchedit`. */
+const MAX_VISITS = 10_000_000;
 
 /** What `CalcVoltageBases` went by. */
 export interface BaseCalculation {
@@ -40,6 +42,7 @@ export class Circuit {
   readonly objects: DssObject[] = [];
   readonly #byClass = new Map<string, Map<string, DssObject>>();
   #warnings = new Set<string>();
+  #visits = 0;
   readonly #shared = new Map<string, unknown>();
 
   constructor(files: ScriptFiles, frequencyHz: number) {
@@ -61,6 +64,15 @@ export class Circuit {
 
   all<Instance extends DssObject>(type: DssClass<Instance>): Instance[] {
     return [...(this.#byClass.get(type.className)?.values() ?? [])] as Instance[];
+  }
+
+  /** As `all`, for a command that a script could repeat without end. */
+  visit<Instance extends DssObject>(type: DssClass<Instance>, command: Place): Instance[] {
+    const objects = this.all(type);
+    // A pattern costs as much to set up as some hundreds of objects do to visit.
+    this.#visits += objects.length + 200;
+    if (this.#visits <= MAX_VISITS) return objects;
+    throw new InputError(`the commands that go through a whole class pass the limit of ${MAX_VISITS} objects`, command);
   }
 
   /** The object that a value names, which the script must have defined by now. */

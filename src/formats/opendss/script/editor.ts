@@ -9,8 +9,6 @@ import { shortened, type Value } from '../syntax/value.js';
 import type { Circuit } from './circuit.js';
 import type { Statement } from './statement.js';
 
-/** Over all `batchedit`, `enable` and `disable` commands, which each visit a whole class. */
-const MAX_VISITS = 10_000_000;
 const PATTERN_TIMEOUT_MS = 2000;
 
 /** The commands that define and change objects. */
@@ -18,7 +16,6 @@ export class Editor {
   readonly #circuit: Circuit;
   /** The object that `~` goes on with. */
   #active: DssObject | undefined;
-  #visits = 0;
 
   constructor(circuit: Circuit) {
     this.#circuit = circuit;
@@ -66,7 +63,7 @@ export class Editor {
   batchEdit(statement: Statement): void {
     const target = statement.take('a class and a pattern, as in "load..*"');
     const [type] = this.#classAndName(target);
-    const objects = this.#visit(type, target);
+    const objects = this.#circuit.visit(type, target.place);
     const isMatch = matches(target.text.slice(target.text.indexOf('.') + 1), objects, target);
     for (const object of objects.filter((_, k) => isMatch[k])) {
       this.#active = object;
@@ -77,18 +74,9 @@ export class Editor {
   enable(target: Value, enabled: boolean): void {
     const [type, name] = this.#classAndName(target);
     if (name !== '*') this.select(target);
-    for (const object of name === '*' ? this.#visit(type, target) : [this.#active]) {
+    for (const object of name === '*' ? this.#circuit.visit(type, target.place) : [this.#active]) {
       if (object instanceof CircuitObject) object.enable(enabled);
     }
-  }
-
-  #visit(type: DssClass, target: Value): DssObject[] {
-    const objects = this.#circuit.all(type);
-    // A pattern costs as much to set up as some hundreds of objects do to visit.
-    this.#visits += objects.length + 200;
-    return this.#visits > MAX_VISITS
-      ? target.fail(`the script's batch edits pass the limit of ${MAX_VISITS} objects`)
-      : objects;
   }
 
   /** Without a class, a name is of the same class as the last object. */

@@ -163,7 +163,7 @@ class Interpreter {
 
   #describeBuses(command: string, statement: Statement): void {
     const { circuit } = this;
-    if (command === 'calcvoltagebases') this.#noteVoltageBases();
+    if (command === 'calcvoltagebases') this.#noteVoltageBases(statement.place);
     else if (command === 'setkvbase') {
       const [bus, kv] = [statement.take('a bus').word(), statement.take('its kVLL or kVLN').positive()];
       circuit.busBasesKv.set(bus, statement.parameters[1].name === 'kvln' ? kv : kv / Math.sqrt(3));
@@ -178,10 +178,12 @@ class Interpreter {
   }
 
   /** The bases are found once the circuit is whole, but as the taps and sources now stand. */
-  #noteVoltageBases(): void {
+  #noteVoltageBases(place: Place): void {
     const { circuit } = this;
-    const settings = new Map<DssObject, number>(circuit.all(Source).map((source) => [source, source.given.pu]));
-    for (const control of circuit.all(RegControl)) {
+    const settings = new Map<DssObject, number>(
+      circuit.visit(Source, place).map((source) => [source, source.given.pu]),
+    );
+    for (const control of circuit.visit(RegControl, place)) {
       settings.set(control.transformer, control.transformer.windings.all[control.windingOf('tapwinding')].tap);
     }
     circuit.baseCalculation = { candidatesKv: circuit.voltageBasesKv ?? DEFAULT_BASES_KV, settings };

@@ -54,7 +54,7 @@ export function setOption(circuit: Circuit, option: string, value: Value): void 
       break;
     case 'allocationfactors':
     case 'cfactors':
-      for (const load of circuit.all(Load)) {
+      for (const load of circuit.visit(Load, value.place)) {
         load.set(option.slice(0, -1), value);
         load.finishEdit();
       }
