@@ -1,10 +1,12 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { whenConnected } from '../../src/bus/bus.js';
 import { startEmbeddedBroker } from '../../src/bus/embedded-broker.js';
 import { openBus } from '../../src/bus/open-bus.js';
 import { BROKERS, hasMosquitto, hasOpenssl, startMosquitto } from '../support/brokers.js';
 import { startRelay } from '../support/relay.js';
-import { bothEnds, client, controllerEnd, NOON, plantEnd, running, setpoints, until } from './helpers.js';
+import { bothEnds, client, controllerEnd, expectSoon, NOON, plantEnd, running, setpoints, until } from './helpers.js';
 
 const frame = (value: number) => ({ time: NOON, values: { 'load/9/p_mw': value } });
 const holding = { network: 'north', state: 'holding' as const, mode: 'automatic', alarms: [] };
@@ -231,4 +233,15 @@ it('closes a bus that never connected', async () => {
   const connected = whenConnected(bus);
   await bus.close();
   await expect(connected).rejects.toThrow();
+});
+
+it.each(['mqtt', 'nats'])('hangs up on a %s server that never answers', async (scheme) => {
+  const server = createServer().listen(0, '127.0.0.1');
+  onTestFinished(() => void server.close());
+  await once(server, 'listening');
+  const bus = openBus({ url: `${scheme}://127.0.0.1:${server.address().port}` }, { subscriptions: [] });
+  const [socket] = await once(server, 'connection');
+  socket.on('error', () => {}).resume();
+  await bus.close();
+  await expectSoon(() => socket.closed).toBe(true);
 });

@@ -1,4 +1,4 @@
-import { isIPv6 } from 'node:net';
+import { isIPv6, type Socket } from 'node:net';
 import {
   AuthorizationError,
   type ConnectionOptions,
@@ -10,6 +10,7 @@ import {
 } from '@nats-io/transport-node';
 import type { BusAddress, Publication } from '../bus.js';
 import type { Endpoint } from '../url.js';
+import { withFirstSocket } from './first-socket.js';
 import { CONNECT_TIMEOUT_MS, loginRefused, RefusedError, type Session, type SessionHooks } from './session.js';
 
 export interface NatsSessionOptions {
@@ -20,6 +21,7 @@ export interface NatsSessionOptions {
 
 export class NatsSession implements Session {
   #connection?: NatsConnection;
+  #socket?: Socket;
   #isAborted = false;
 
   constructor(endpoint: Endpoint, address: BusAddress, options: NatsSessionOptions, hooks: SessionHooks) {
@@ -48,7 +50,9 @@ export class NatsSession implements Session {
 
   abort(): void {
     this.#isAborted = true;
-    void this.#connection?.close();
+    // The library cannot give up a dial, and leaves the socket open if the server never greets it.
+    if (this.#connection) void this.#connection.close();
+    else this.#socket?.destroy();
   }
 
   /** Resolves when the connection ends, with the reason. */
@@ -58,7 +62,12 @@ export class NatsSession implements Session {
     hooks: SessionHooks,
     end: (error: unknown) => void,
   ): Promise<unknown> {
-    const connection = await connect(settings);
+    const connection = await withFirstSocket(
+      () => connect(settings),
+      (socket) => {
+        this.#socket = socket;
+      },
+    );
     this.#connection = connection;
     if (this.#isAborted) return connection.close();
     for (const subject of subjects) {

@@ -33,6 +33,7 @@ export class RefusedError extends Error {
 }
 
 const TLS_FAULT = /CERT|SSL|TLS|UNABLE_TO_VERIFY|EPROTO/i;
+const FOREIGN_ANSWER = /Malformed Packet|unexpected response/i;
 
 export function describeFailure({ label, secure }: Endpoint, wasReady: boolean, error: unknown): Failure {
   if (error instanceof RefusedError) return { cause: 'refused', message: `${label} ${error.message}` };
@@ -44,7 +45,12 @@ export function describeFailure({ label, secure }: Endpoint, wasReady: boolean, 
     return { cause: 'tls', message: `TLS with ${label} failed: ${detail}; check the URL and the tls settings` };
   }
   const wasHungUp = !root || code === 'ECONNRESET' || code === 'EPIPE';
-  const hint = wasHungUp ? ` (the broker may want ${secure ? 'a client certificate' : 'TLS'})` : '';
+  const wish = wasHungUp
+    ? secure
+      ? 'a client certificate, or no TLS'
+      : 'TLS'
+    : FOREIGN_ANSWER.test(detail) && 'another protocol';
+  const hint = wish ? ` (the broker may want ${wish})` : '';
   return { cause: 'unreachable', message: `cannot reach ${label}: ${detail}${hint}; waiting for it` };
 }
 

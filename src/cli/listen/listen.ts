@@ -72,7 +72,9 @@ async function connection({ events$ }: Pick<Bus, 'events$'>): Promise<void> {
   const state = await firstValueFrom(events$);
   if (state.type === 'connected') return;
   throw new InputError(
-    'message' in state ? state.message.replace('; waiting for it', '') : 'the broker does not answer',
+    'message' in state
+      ? state.message.replace('; waiting for it', '')
+      : "the broker does not answer; check the URL's scheme and port",
   );
 }
 
