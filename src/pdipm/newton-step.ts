@@ -1,3 +1,4 @@
+import { Damping } from './damping.js';
 import type { Iterate } from './iterate.js';
 import { KktSystem } from './kkt.js';
 import type { Problem, Projection } from './problem.js';
@@ -8,15 +9,8 @@ const LEAST_DELTA = 1e-9;
 /** The share of the damping that goes on every variable, in case the hard rows do not span the free directions. */
 const DAMPING_OF_ALL = 1e-6;
 const DAMPING = { first: 1e-5, growth: 8, decay: 3, most: 1e14 };
-/** A hard row's change counts for at most this in `dampedGain`. */
-const LONGEST_COUNTED_CHANGE = 0.1;
 
-/**
- * The residuals of the optimality conditions at an iterate, and Newton's directions from there.
- *
- * Where the problem is flat or concave, the step is damped by extra weight on the hard rows. Those are the
- * independent variables, so a move costs the same however many dependent ones follow it.
- */
+/** The residuals of the optimality conditions at an iterate, and Newton's directions from there. */
 export class NewtonStep {
   readonly sides: Sides;
   /** f at the point last evaluated, and the largest scaled residual of the equalities there. */
@@ -24,12 +18,9 @@ export class NewtonStep {
   equalityResidual = 0;
   /** The largest scaled residual of ∇L = 0, as last measured. */
   dualResidual = 0;
-  /** The weight that the last factorisation added to each hard row. */
-  damping = 0;
+  readonly damping: Damping;
   /** The damping that a wrong inertia last called for, fading with each factorisation since. */
   neededDamping = 0;
-  /** About what the last direction gains against its damping: δ·Σ Δc². */
-  dampedGain = 0;
 
   readonly #problem: Problem;
   readonly #projection: Projection | undefined;
@@ -44,6 +35,7 @@ export class NewtonStep {
     this.#problem = problem;
     this.#projection = projection;
     this.sides = new Sides(problem);
+    this.damping = new Damping(this.sides);
     this.#kkt = new KktSystem(structure);
     this.#dx = new Float64Array(structure.variables);
   }
@@ -52,6 +44,7 @@ export class NewtonStep {
   begin(iterate: Iterate, warm: boolean): void {
     if (!warm) iterate.clearDuals();
     this.sides.load(iterate);
+    this.damping.shareEqually();
     this.neededDamping = this.#lastStep = 0;
     this.#evaluate(iterate);
   }
@@ -59,7 +52,7 @@ export class NewtonStep {
   measure({ y, rowMultipliers }: Iterate): void {
     this.sides.measure(rowMultipliers);
     this.dualResidual = this.#kkt.measure(this.#problem, y, rowMultipliers);
-    this.damping = 0;
+    this.damping.weight = 0;
   }
 
   /** Returns to g(x) = 0, with the multipliers that belong there, if the problem has a way to. `measure` must follow. */
@@ -83,7 +76,7 @@ export class NewtonStep {
     const resumed = Math.max(DAMPING.first, this.neededDamping / DAMPING.decay);
     problem.evaluateHessian(y, rowMultipliers);
     for (let damping = least; damping < DAMPING.most; damping = Math.max(resumed, DAMPING.growth * damping)) {
-      this.#damp(damping);
+      this.damping.raiseTo(damping);
       if (this.#kkt.factor(problem, this.sides.rowWeights, LEAST_DELTA + DAMPING_OF_ALL * damping)) {
         this.neededDamping = damping > least ? damping : this.neededDamping / DAMPING.decay;
         return true;
@@ -95,16 +88,9 @@ export class NewtonStep {
 
   /** Finds the direction for the products that the sides aim at. */
   solve(): void {
-    const { penalty } = this.#problem;
-    const { byRow, rowWeights } = this.sides;
     this.sides.writeRowTerms();
-    this.#kkt.solveStep(byRow);
+    this.#kkt.solveStep(this.sides.byRow);
     this.sides.follow();
-    this.dampedGain = 0;
-    for (let row = 0; this.damping > 0 && row < byRow.length; row++) {
-      if (penalty[row] < Infinity || rowWeights[row] === 0) continue;
-      this.dampedGain += this.damping * Math.min(Math.abs(byRow[row]), LONGEST_COUNTED_CHANGE) ** 2;
-    }
   }
 
   /** The largest change of a block's variable in the last direction. */
@@ -129,16 +115,6 @@ export class NewtonStep {
     const problem = this.#problem;
     this.objective = problem.evaluate(x);
     this.equalityResidual = largestScaled(problem.equalities, problem.equalityScale);
-  }
-
-  #damp(damping: number): void {
-    const { penalty } = this.#problem;
-    const weights = this.sides.rowWeights;
-    const added = damping - this.damping;
-    for (let row = 0; added > 0 && row < weights.length; row++) {
-      if (penalty[row] === Infinity && weights[row] > 0) weights[row] += added;
-    }
-    this.damping = damping;
   }
 }
 

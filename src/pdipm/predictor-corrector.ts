@@ -8,10 +8,17 @@ const LEAST_OBJECTIVE = 0.01;
 const PRIMAL_TOLERANCE = 1e-6;
 /** Each independent variable's residual adds to the objective's error, so a few of them may each have more. */
 const DUAL_TOLERANCE = { least: 1e-5, shared: 1e-4 };
+/** A damped step hides what is left to gain along many flat directions. So a cold run waits for the gains to end. */
+const GAIN_TOLERANCE = 1e-7;
 /** μ never falls below where the gap is this share of its tolerance. A smaller one would spoil the next warm start. */
 const FINAL_GAP_SHARE = 0.4;
 /** Beside violations the objective is a small part of the whole. It gets this weight until the run has gone on long. */
 const PENALTY_SHARE = { early: 0.01, fromIteration: 40 };
+/**
+ * The least violation can lie at the end of a long concave valley. Once so many iterations gain less than this share
+ * of it, the controls are damped to a halt, and the run ends when the equalities hold.
+ */
+const STAGNATION = { iterations: 10, gain: 2e-3, gap: 1e-2, damping: 1e5 };
 
 const TO_BOUNDARY = 0.995;
 /** The longest move of a block's variable in one step. */
@@ -42,14 +49,21 @@ export class PredictorCorrector extends InteriorPoint {
   #isCurved = false;
   #jammedSteps = 0;
   #finalSteps = 0;
+  #isCold = false;
+  #lastGain = 0;
+  /** The objective with its penalties when progress was last checked, and true once that has all but ceased. */
+  #lastMerit = Infinity;
+  #isStagnant = false;
 
   protected start(iterate: Iterate, warm: boolean): void {
     const { sides, problem } = this;
     this.#size = Math.max(LEAST_OBJECTIVE, Math.abs(this.objective));
     this.#mayWiden = warm;
     this.#mayTurnElastic = true;
-    this.#isCurved = false;
-    this.#jammedSteps = this.#finalSteps = 0;
+    this.#isCold = !warm;
+    this.#isCurved = this.#isStagnant = false;
+    this.#jammedSteps = this.#finalSteps = this.#lastGain = 0;
+    this.#lastMerit = Infinity;
     if (warm) startWarm(sides, problem, 0.75 * this.#finalMu());
     else {
       startCold(sides, problem, 1 / sides.pairs);
@@ -65,7 +79,10 @@ export class PredictorCorrector extends InteriorPoint {
     const dualTolerance = Math.max(DUAL_TOLERANCE.least, DUAL_TOLERANCE.shared / Math.sqrt(1 + sides.hardRows));
     this.#size = objective + share * sides.penaltyCost;
     this.#strength = Math.max(this.#size, share * sides.largestMultiplier);
+    if (this.iterations % STAGNATION.iterations === 0) this.#checkProgress(isLate);
+    if (this.#isStagnant) return primalResidual <= PRIMAL_TOLERANCE;
     return (
+      this.#lastGain <= GAIN_TOLERANCE * this.#size &&
       sides.gap <= GAP_TOLERANCE * this.#size &&
       primalResidual <= PRIMAL_TOLERANCE &&
       this.step.dualResidual <= dualTolerance * this.#strength
@@ -87,10 +104,19 @@ export class PredictorCorrector extends InteriorPoint {
     }
     const primal = Math.min(1, TO_BOUNDARY * sides.primalReach, LONGEST_MOVE / move);
     this.#jammedSteps = primal < STEP.jammed ? this.#jammedSteps + 1 : 0;
+    if (step.neededDamping > 0 && step.damping.weight > 0) step.damping.shareByMoves();
+    this.#lastGain = this.#isCurved && this.#isCold ? step.damping.gain() : 0;
     step.take(iterate, primal, Math.min(1, TO_BOUNDARY * sides.dualReach));
     const tolerated = this.#isCurved ? 0 : Math.min(RESTORE.residual, (RESTORE.perGap * sides.gap) / this.#size);
     if (step.equalityResidual > Math.max(PRIMAL_TOLERANCE, tolerated)) step.restore(iterate);
     return true;
+  }
+
+  #checkProgress(isLate: boolean): void {
+    const merit = this.objective + this.sides.penaltyCost;
+    const isSlow = Math.abs(this.#lastMerit - merit) < STAGNATION.gain * merit;
+    this.#isStagnant ||= isLate && isSlow && this.sides.gap < STAGNATION.gap * merit;
+    this.#lastMerit = merit;
   }
 
   #finalMu(): number {
@@ -99,6 +125,7 @@ export class PredictorCorrector extends InteriorPoint {
 
   #damping(primalResidual: number): number {
     const { step, sides } = this;
+    if (this.#isStagnant) return STAGNATION.damping * this.#strength;
     const isWary =
       this.#finalSteps > WARY_DAMPING.afterFinalSteps ||
       (step.neededDamping > 0 && sides.gap < WARY_DAMPING.belowGap * this.#size);
@@ -128,15 +155,16 @@ export class PredictorCorrector extends InteriorPoint {
     step.solve();
     // Damping that only just mends the inertia leaves the system nearly singular.
     for (let tries = 0; tries < 3 && step.neededDamping > 0 && step.longestMove() > 1; tries++) {
-      if (!step.factor(iterate, Math.max(1e-4, 5 * step.damping))) return false;
+      if (!step.factor(iterate, Math.max(1e-4, 5 * step.damping.weight))) return false;
       step.solve();
     }
     const primal = Math.min(1, sides.primalReach);
     const dual = Math.min(1, sides.dualReach);
-    if (firstMu > 0 && primal * dual === 1 && GAP_PER_GAIN * step.dampedGain <= sides.pairs * firstMu) return true;
+    const gain = step.damping.gain();
+    if (firstMu > 0 && primal * dual === 1 && GAP_PER_GAIN * gain <= sides.pairs * firstMu) return true;
 
     const shrink = sides.count > 0 ? Math.min(1, sides.gapAfter(primal, dual) / sides.gap) : 0;
-    const gap = Math.max(sides.gap * shrink ** 3, Math.min(2 * sides.gap, GAP_PER_GAIN * step.dampedGain));
+    const gap = Math.max(sides.gap * shrink ** 3, Math.min(2 * sides.gap, GAP_PER_GAIN * gain));
     const mu = Math.max(this.#finalMu(), gap / sides.pairs);
     sides.aim(mu, Math.min(1, 3 * primal * dual));
     step.solve();

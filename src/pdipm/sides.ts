@@ -34,6 +34,7 @@ export class Sides {
   count = 0;
   /** The rows that are not elastic, and have room between their bounds. */
   hardRows = 0;
+  readonly hard: Int32Array;
   /** Σ (s·z + t·v), which is (4.30); the largest |h + s − t|; Σ ρ·t; and the largest z. All as last measured. */
   gap = 0;
   residual = 0;
@@ -92,6 +93,7 @@ export class Sides {
     this.#rows = data.rows;
     this.#rowMultipliers = data.rowMultipliers;
     this.#results = data.results;
+    this.hard = new Int32Array(rows);
     this.#pinned = new Int32Array(rows);
     this.#pinnedZ = new Float64Array(rows);
     this.#pinnedStep = new Float64Array(rows);
@@ -125,7 +127,7 @@ export class Sides {
         this.s[count] = slack[side];
         this.z[count++] = z[side];
       }
-      if (isHard && count > before) hardRows++;
+      if (isHard && count > before) this.hard[hardRows++] = row;
     }
     this.count = count;
     this.hardRows = hardRows;

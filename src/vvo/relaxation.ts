@@ -12,7 +12,7 @@ import { LoadFlowProjection } from './projection.js';
 import type { Method, SolveRequest, TraceRow } from './types.js';
 import { clamp, type Windows } from './windows.js';
 
-const MAX_WARM_ITERATIONS = 40;
+const MAX_WARM_ITERATIONS = 50;
 const MAX_COLD_ITERATIONS = 300;
 /** The generator voltage to try when the present ones cannot carry the load. */
 const SUPPORTING_VOLTAGE_PU = 1.1;
