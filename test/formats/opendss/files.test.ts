@@ -22,6 +22,7 @@ describe('a redirect', () => {
     expect(kwAfter('redirect a/first.dss', files)).toBe(1);
     expect(kwAfter('redirect a/first.dss\nredirect last.dss', files)).toBe(3);
     expect(kwAfter('compile (a/first.dss)\nredirect last.dss', files)).toBe(2);
+    expect(kwAfter('set datapath=a\nredirect last.dss', files)).toBe(2);
     expect(kwAfter('cd a\nredirect last.dss', files)).toBe(2);
   });
 

@@ -71,6 +71,7 @@ describe('a warning tells of', () => {
   it.each([
     [`solve mode=yearly${BASES}`, /:4: mode=yearly is passed over/],
     [`new capacitor.c bus1=end numsteps=2 kvar=[100 200]${BASES}`, /:4: .*every step has the first one's 100 kvar/],
+    [`set datapath=C:\\Studies${BASES}`, /:4: datapath names no folder here/],
     ['', /sets no voltage bases/],
     ['set voltagebases=[69]\ncalcv', /no voltage base fits bus/],
   ])('%j', (lines, warning) => {

@@ -31,10 +31,17 @@ export class ScriptFiles {
     return found;
   }
 
+  hasFolder(named: Value): boolean {
+    return this.#findFolder(named) !== undefined;
+  }
+
   enterFolder(named: Value): void {
+    this.folder = this.#findFolder(named) ?? named.fail(this.#describeMissing(named.text, 'folder'));
+  }
+
+  #findFolder(named: Value): string | undefined {
     const found = this.#find(named, named.text);
-    this.folder =
-      found && statOf(found)?.isDirectory() ? found : named.fail(this.#describeMissing(named.text, 'folder'));
+    return found && statOf(found)?.isDirectory() ? found : undefined;
   }
 
   text(named: Value, path?: string): { file: string; text: string } {

@@ -18,7 +18,8 @@ export const OPTIONS = new Vocabulary(`type element hour sec year frequency step
   reclosermarkercode reclosermarkersize registryupdate markrelays relaymarkercode relaymarkersize processtime totaltime
   steptime sampleenergymeters miniterations dssvisualizationtool keepload zmag seasonrating seasonsignal linetypes
   eventlogdefault longlinecorrection showreports numcpus numcores numactors activeactor cpu actorprogress parallel
-  concatenatereports numanodes`);
+  concatenatereports numanodes coverage num_subcircuits adiakoptics linkbranches usemylinkbranches allowforms
+  allowprogressbar`);
 
 const CONTROLS_ACT: Choices<boolean> = [
   [/^o/, false, 'off'],
@@ -47,7 +48,9 @@ export function setOption(circuit: Circuit, option: string, value: Value): void 
       circuit.frequencyHz = value.positive();
       break;
     case 'datapath':
-      circuit.files.enterFolder(value);
+      // Often a folder for reports, on the author's own machine.
+      if (circuit.files.hasFolder(value)) circuit.files.enterFolder(value);
+      else circuit.warn("datapath names no folder here, so paths start from the script's own", value.place);
       break;
     case 'mode':
       circuit.study = value.word().startsWith('s') ? undefined : value;
