@@ -48,6 +48,15 @@ it("holds the service limits at the loads' terminals, between phases for a delta
   expect(others).toEqual(new Array(5).fill([0.9, 1.1]));
 });
 
+it('holds limits against the neutral wire, where a line has one', () => {
+  const { voltageLimits } = read(`new circuit.c bus1=head basekv=12.47
+new line.l bus1=head.1.0 bus2=end.1.4 phases=2
+new reactor.rod bus1=end.4 phases=1 r=25 x=0${BASES}`);
+  expect(voltageLimits.filter(({ point }) => point.startsWith('bus/end/'))).toMatchObject([
+    { point: 'bus/end/vm_pu/1-4', nominalPu: 1, min: 0.9, max: 1.1 },
+  ]);
+});
+
 it("leaves the built-in feeder's customers above 1.05 pu under local control, and none under VVO", async () => {
   const model = await loadModel('solar-feeder', { objective: 'energy' });
   const held = await loadModel('solar-feeder', { controls: [] });

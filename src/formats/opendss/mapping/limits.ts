@@ -53,12 +53,16 @@ export function limitsOf(
   for (const { unit, from, to, nominalPu } of network.ports) {
     if (network.units[unit].kind === 'load') limit(from, to, SERVICE, nominalPu);
   }
-  // Where nothing earths the system, a voltage to ground means little.
+  // Where nothing earths the system, or a neutral wire lies away from the ground, a voltage to ground means little.
   const tied = tiedNodes(parts, network.nodes.length);
+  const onLines = new Set(parts.flatMap(({ kind, inService, nodes }) => (kind === 'line' && inService ? nodes : [])));
+  const isNeutralWire = (node: number): boolean =>
+    onLines.has(node) && tied.areJoined(node, GROUND) && !isEnergised(node, GROUND);
   for (const bus of buses.filter(({ internal }) => !internal)) {
     const phases = bus.nodes.filter((node) => isEnergised(node, GROUND));
     const floating = phases.filter((node) => !tied.areJoined(node, GROUND));
-    for (const node of phases) if (tied.areJoined(node, GROUND)) limit(node, GROUND, ELSEWHERE);
+    const neutral = bus.nodes.find(isNeutralWire) ?? GROUND;
+    for (const node of phases) if (tied.areJoined(node, GROUND)) limit(node, neutral, ELSEWHERE);
     for (const [k, node] of floating.entries()) limit(node, floating[(k + 1) % floating.length], ELSEWHERE);
   }
   if (offBase.size > 0) {
