@@ -48,6 +48,7 @@ export class Decider {
   readonly #stopwatch: () => number;
   #wear: Wear;
   #cyclesInViolation = 0;
+  #isClearing = false;
 
   constructor(network: Network, options: ControllerOptions, fleet: Fleet, stopwatch: () => number) {
     this.#network = network;
@@ -83,6 +84,7 @@ export class Decider {
     }
     if (owing.length > 0) this.#margins.expect(undefined);
     this.#wear.advanceTo(nowMs, estimate.state);
+    this.#isClearing = this.#isViolated(trial.present, this.#isClearing);
     const situation: Situation = {
       nowMs,
       fleet: this.#fleet,
@@ -92,6 +94,7 @@ export class Decider {
       solves,
       trial,
       objectiveAt: (state) => objectiveAt(this.#network, state, this.#options),
+      isClearing: this.#isClearing,
       underWay: owing,
     };
     const plan = new Planner(situation).plan();
@@ -113,9 +116,14 @@ export class Decider {
     return { trial, solves, after: repeated.state, moves: [...repeats, ...moves], withdrawn: [] };
   }
 
+  /** A violation begins beyond noise, and ends inside the limit. */
+  #isViolated(standing: Standing, wasViolated: boolean): boolean {
+    return wasViolated ? this.watch.severity(standing, 0) > 0 : clearBreaches(standing).length > 0;
+  }
+
   /** A violation that only takes some cycles to clear is no cause for alarm. */
   #judgeOutlook({ after, moves, goal }: Plan & { goal: Standing }, situation: Situation): void {
-    if (this.unreachable ? this.watch.severity(after, 0) === 0 : clearBreaches(after).length === 0) {
+    if (!this.#isViolated(after, this.unreachable !== undefined)) {
       this.#cyclesInViolation = 0;
       this.unreachable = undefined;
       return;

@@ -3,7 +3,7 @@
  * has traded away is made firm, at its present value, for the rest of the cycle.
  */
 import type { FirmLimit } from '../vvo/types.js';
-import { type Breach, type LimitWatch, type Standing, worsened } from './limit-watch.js';
+import { type Breach, type LimitWatch, type Margin, type Standing, worsened } from './limit-watch.js';
 
 /** The optimiser takes a generator towards its band as fast as it may, whatever that costs. These are slower paces. */
 const GENERATOR_PACES_PU = [0.002, 0];
@@ -11,12 +11,12 @@ const GENERATOR_PACES_PU = [0.002, 0];
 export class FirmLimits {
   readonly #watch: LimitWatch;
   readonly #present: Standing;
-  readonly #marginPu: number;
+  readonly #marginPu: Margin;
   readonly #limits = new Map<string, FirmLimit>();
   /** How often the generators beyond each end of their bands have been slowed. */
   readonly #slowed = { min: 0, max: 0 };
 
-  constructor(watch: LimitWatch, present: Standing, marginPu: number) {
+  constructor(watch: LimitWatch, present: Standing, marginPu: Margin) {
     this.#watch = watch;
     this.#present = present;
     this.#marginPu = marginPu;

@@ -16,6 +16,9 @@ const POWER_NOISE_PU = 2 * COMPARABLE_PU;
 const VOLTAGE_NOISE_PU = 0.0005;
 const NEAR_LIMIT_PU = 0.025;
 
+/** How far a band is narrowed at both ends: all by one amount, or each voltage limit's by its own. */
+export type Margin = number | Float64Array;
+
 export interface Breach extends Violation, FirmLimit {
   /** Tells it from every other limit. */
   readonly key: string;
@@ -63,7 +66,7 @@ export class LimitWatch {
   }
 
   /** The sum of all violations, with every voltage band narrowed by `marginPu`. */
-  severity({ voltagesPu, breaches }: Standing, marginPu: number): number {
+  severity({ voltagesPu, breaches }: Standing, marginPu: Margin): number {
     let sum = 0;
     for (let at = 0; at < voltagesPu.length; at++) {
       const excess = this.#excessPu(at, voltagesPu[at], marginPu) - ROUNDING_PU;
@@ -80,17 +83,18 @@ export class LimitWatch {
   }
 
   /** The limit under which `breach` would be no worse than at `present`, and would keep what margin it has. */
-  noWorse({ key, point, side, limit }: Breach, present: Standing, marginPu: number): FirmLimit {
+  noWorse({ key, point, side, limit }: Breach, present: Standing, marginPu: Margin): FirmLimit {
     const at = this.#limitAt.get(point);
     if (at === undefined)
       return { point, side, limit: present.breaches.find((old) => old.key === key)?.value ?? limit };
     const voltagePu = present.voltagesPu[at];
-    const kept = side === 'min' ? Math.min(voltagePu, limit + marginPu) : Math.max(voltagePu, limit - marginPu);
+    const ownPu = marginAt(marginPu, at);
+    const kept = side === 'min' ? Math.min(voltagePu, limit + ownPu) : Math.max(voltagePu, limit - ownPu);
     return { point, side, limit: kept };
   }
 
   /** The voltage that gains most of its margin between two states. */
-  mostRelieved(before: Standing, after: Standing, marginPu: number): (Violation & { after: number }) | undefined {
+  mostRelieved(before: Standing, after: Standing, marginPu: Margin): (Violation & { after: number }) | undefined {
     let best = { at: -1, gain: 0 };
     before.voltagesPu.forEach((voltage, at) => {
       const gain =
@@ -100,7 +104,16 @@ export class LimitWatch {
     if (best.at < 0) return undefined;
     const [value, min, max] = [before.voltagesPu[best.at], this.#bands.min[best.at], this.#bands.max[best.at]];
     const { point } = this.#network.voltageLimits[best.at];
-    return { point, value, limit: value - min < max - value ? min : max, after: after.voltagesPu[best.at] };
+    return {
+      point,
+      value,
+      limit: this.nearerEnd(best.at, value) === 'min' ? min : max,
+      after: after.voltagesPu[best.at],
+    };
+  }
+
+  nearerEnd(at: number, voltagePu: number): FirmLimit['side'] {
+    return voltagePu - this.#bands.min[at] < this.#bands.max[at] - voltagePu ? 'min' : 'max';
   }
 
   /** The largest change of a voltage that is near a limit. */
@@ -123,10 +136,16 @@ export class LimitWatch {
     return { minVoltagePu: Math.min(minVoltagePu, maxVoltagePu), maxVoltagePu };
   }
 
-  #excessPu(at: number, voltagePu: number, marginPu: number): number {
+  #excessPu(at: number, voltagePu: number, marginPu: Margin): number {
     const [min, max] = [this.#bands.min[at], this.#bands.max[at]];
-    return Math.max(min - voltagePu, voltagePu - max) + Math.min(marginPu, (max - min) / 2 - VOLTAGE_NOISE_PU);
+    return (
+      Math.max(min - voltagePu, voltagePu - max) + Math.min(marginAt(marginPu, at), (max - min) / 2 - VOLTAGE_NOISE_PU)
+    );
   }
+}
+
+function marginAt(marginPu: Margin, at: number): number {
+  return typeof marginPu === 'number' ? marginPu : marginPu[at];
 }
 
 /** The violations that noise does not explain, and that operators are told of. */

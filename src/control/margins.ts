@@ -4,22 +4,25 @@
  */
 import type { Estimate } from '../estimation/types.js';
 import type { Network } from '../network/model.js';
-import type { LimitWatch, Standing } from './limit-watch.js';
+import type { LimitWatch, Margin, Standing } from './limit-watch.js';
+import { Rebounds } from './rebounds.js';
 import { MINUTE_MS } from './rules.js';
 
 export interface Margins {
   /** Moves aim this far inside the voltage limits. */
-  readonly aimPu: number;
+  readonly aimPu: Margin;
   /** A voltage nearer than this to its limit calls for a move. */
-  readonly keepPu: number;
+  readonly keepPu: Margin;
 }
 
 /** With every load measured, and what is added to that with none. */
-const LEAST: Margins = { aimPu: 0.001, keepPu: 0.00025 };
-const UNMEASURED: Margins = { aimPu: 0.004, keepPu: 0.002 };
+const LEAST_PU = { aim: 0.001, keep: 0.00025 };
+const UNMEASURED_PU = { aim: 0.004, keep: 0.002 };
 /** Each margin also holds this many of the mean surprises, and this many of the swings. */
 const SURPRISES = { aim: 1.5, keep: 1.1 };
-const SWINGS = { aim: 1.5, keep: 0.8 };
+const SWINGS = { aim: 0.3, keep: 0.1 };
+/** While there are swings, each voltage's margins also hold this much of its rebound, up to a few swings. */
+const REBOUNDS = { aim: 1, keep: 0.7, mostSwings: 3 };
 const CYCLES_AVERAGED = 30;
 /** Up to this a surprise is noise or drift. What lies beyond is a swing, as from a cloud. */
 const DRIFT_PU = 0.004;
@@ -32,6 +35,7 @@ export class MarginKeeper {
   readonly #watch: LimitWatch;
   readonly #fixedPu: number | undefined;
   readonly #loadPowers: number;
+  readonly #rebounds: Rebounds;
   #expected?: Standing;
   #meanSurprisePu = 0;
   #cycles = 0;
@@ -40,6 +44,7 @@ export class MarginKeeper {
   constructor(network: Network, watch: LimitWatch, fixedPu?: number) {
     this.#watch = watch;
     this.#fixedPu = fixedPu;
+    this.#rebounds = new Rebounds(network.voltageLimits.length);
     this.#loadPowers = 2 * network.units.filter(({ kind }) => kind === 'load').length;
   }
 
@@ -50,14 +55,22 @@ export class MarginKeeper {
 
   marginsFor({ fit }: Estimate, present: Standing, nowMs: number): Margins {
     if (this.#fixedPu !== undefined) return { aimPu: this.#fixedPu, keepPu: this.#fixedPu / 2 };
-    if (this.#expected) this.#noteSurprise(this.#watch.largestChangePu(this.#expected, present), nowMs);
+    if (this.#expected) {
+      this.#noteSurprise(this.#watch.largestChangePu(this.#expected, present), nowMs);
+      this.#rebounds.note(this.#expected.voltagesPu, present.voltagesPu, nowMs);
+    }
     const unmeasured = Math.max(0, 1 - fit.measurements / Math.max(1, this.#loadPowers));
     const [, swingPu = 0] = this.#spells.map((spell) => spell.swingPu).sort((a, b) => b - a);
-    const surprisePu = this.#meanSurprisePu;
-    return {
-      aimPu: LEAST.aimPu + unmeasured * UNMEASURED.aimPu + SURPRISES.aim * surprisePu + SWINGS.aim * swingPu,
-      keepPu: LEAST.keepPu + unmeasured * UNMEASURED.keepPu + SURPRISES.keep * surprisePu + SWINGS.keep * swingPu,
+    const marginFor = (use: 'aim' | 'keep'): Margin => {
+      const sharedPu =
+        LEAST_PU[use] + unmeasured * UNMEASURED_PU[use] + SURPRISES[use] * this.#meanSurprisePu + SWINGS[use] * swingPu;
+      if (swingPu === 0) return sharedPu;
+      return present.voltagesPu.map((voltagePu, at) => {
+        const reboundPu = this.#rebounds.towards[this.#watch.nearerEnd(at, voltagePu)][at];
+        return sharedPu + REBOUNDS[use] * Math.min(reboundPu, REBOUNDS.mostSwings * swingPu);
+      });
     };
+    return { aimPu: marginFor('aim'), keepPu: marginFor('keep') };
   }
 
   #noteSurprise(surprisePu: number, nowMs: number): void {

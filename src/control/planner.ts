@@ -9,7 +9,7 @@ import type { SolveRequest } from '../vvo/types.js';
 import { FirmLimits } from './firm-limits.js';
 import type { Bounds, Fleet } from './fleet.js';
 import { type Gang, type Move, moveTo } from './gang.js';
-import { clearBreaches, type LimitWatch, type Standing } from './limit-watch.js';
+import type { LimitWatch, Margin, Standing } from './limit-watch.js';
 import type { Margins } from './margins.js';
 import type { Solves } from './solves.js';
 import type { Purpose, Span } from './supervised-device.js';
@@ -33,6 +33,8 @@ export interface Situation {
   readonly solves: Solves;
   readonly trial: Trial;
   readonly objectiveAt: (state: OperatingPoint) => number;
+  /** From a violation that noise does not explain until the last of it is gone. Only then do budgets yield. */
+  readonly isClearing: boolean;
   /** Earlier commands that may yet be carried out. */
   readonly underWay: readonly Move[];
 }
@@ -99,7 +101,8 @@ export class Planner {
   #planSteps(goal: Standing, held: Option): Plan | undefined {
     const { watch, wear, margins, nowMs, objectiveAt, fleet } = this.#at;
     const isPressed = watch.severity(held.standing, margins.keepPu) > 0;
-    if (!isPressed && held.objective - objectiveAt(goal.state) <= wear.least(fleet.devices)) return undefined;
+    const mayPay = held.objective - objectiveAt(goal.state) > wear.least(fleet.devices);
+    if (!isPressed && !(mayPay && wear.steps.isWorthSearching())) return undefined;
     const goalSettings = goal.state.conditions.settings;
     const request = this.#request((gang) => gang.reach(nowMs, 'saving', gang.isStepped ? goalSettings : undefined));
     const stepped = (this.#freesSteps(request) && this.#solve(request)) || held;
@@ -120,14 +123,13 @@ export class Planner {
 
   /** The steps that the limits call for where setpoints alone will not do, from as little of the budgets as can be. */
   #neededSteps(stepped: Option, held: Option): Option | undefined {
-    const { watch, margins, nowMs } = this.#at;
+    const { watch, margins, nowMs, isClearing } = this.#at;
     let best = this.#relieves(stepped.standing, held.standing, margins.keepPu, RELIEF_PU.steps) ? stepped : held;
     let tried: Request | undefined;
     for (const purpose of ['margin', 'violation'] as const) {
       const marginPu = purpose === 'margin' ? margins.keepPu : 0;
-      const isPressed = (standing: Standing): boolean =>
-        purpose === 'margin' ? watch.severity(standing, marginPu) > 0 : clearBreaches(standing).length > 0;
-      if (!isPressed(best.standing) || !isPressed(this.#present)) break;
+      const isPressed = (standing: Standing): boolean => watch.severity(standing, marginPu) > 0;
+      if (!isPressed(best.standing) || !isPressed(this.#present) || (purpose === 'violation' && !isClearing)) break;
       // Steps that are getting there are left to it, unless a budget holds one back.
       const request = this.#request((gang) => gang.reach(nowMs, purpose), purpose);
       const isWorthTrying = this.#freesSteps(request) && (tried ? !isSameBounds(request, tried) : best === held);
@@ -156,7 +158,7 @@ export class Planner {
     return setpoints.some((move) => fleet.unwinds(move, state)) ? 'unwinding' : undefined;
   }
 
-  #relieves(after: Standing, before: Standing, marginPu: number, enoughPu: number): boolean {
+  #relieves(after: Standing, before: Standing, marginPu: Margin, enoughPu: number): boolean {
     const severity = this.#at.watch.severity(before, marginPu);
     return severity > 0 && severity - this.#at.watch.severity(after, marginPu) >= Math.min(severity / 2, enoughPu);
   }

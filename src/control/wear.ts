@@ -19,6 +19,8 @@ const AT_REST_FACTOR = 4;
 const CYCLES_TO_STIR = 3;
 const SETTLES_AFTER_MS = 5 * MINUTE_MS;
 const SETTLES_AFTER_CYCLES = 3;
+/** At rest, a search for savings that found none is repeated after whichever of these comes first. */
+const SEARCH_AGAIN = { cycles: 5, ms: 5 * MINUTE_MS };
 
 /** Whether one kind of device, stepped or continuous, is on the move. */
 export class Hysteresis {
@@ -27,6 +29,8 @@ export class Hysteresis {
   #cyclesWanted = 0;
   #wasWanted = false;
   #isAtRest = false;
+  #nowMs = 0;
+  #searched = { cycle: -Infinity, timeMs: -Infinity };
 
   get factor(): number {
     return this.#isAtRest ? AT_REST_FACTOR : 1;
@@ -34,10 +38,20 @@ export class Hysteresis {
 
   /** Call it at the start of each cycle that decides. */
   advanceTo(nowMs: number): void {
+    this.#nowMs = nowMs;
     this.#stirredMs = Math.min(this.#stirredMs ?? nowMs, nowMs);
     this.#isAtRest = ++this.#quietCycles > SETTLES_AFTER_CYCLES && nowMs > this.#stirredMs + SETTLES_AFTER_MS;
     if (!this.#wasWanted) this.#cyclesWanted = 0;
     this.#wasWanted = false;
+  }
+
+  /** Notes a search for savings in this cycle, unless the last one was fruitless and too recent. */
+  isWorthSearching(): boolean {
+    const { cycle, timeMs } = this.#searched;
+    const isRecent = this.#quietCycles < cycle + SEARCH_AGAIN.cycles && this.#nowMs < timeMs + SEARCH_AGAIN.ms;
+    if (this.#isAtRest && this.#cyclesWanted === 0 && isRecent) return false;
+    this.#searched = { cycle: this.#quietCycles, timeMs: this.#nowMs };
+    return true;
   }
 
   /** Notes that a move would pay in this cycle. True if it may be made. */
@@ -50,6 +64,7 @@ export class Hysteresis {
   stir(nowMs: number): void {
     this.#stirredMs = nowMs;
     this.#quietCycles = 0;
+    this.#searched.cycle = -Infinity;
   }
 }
 

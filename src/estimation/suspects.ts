@@ -146,7 +146,8 @@ export class Suspects {
     const hasMoved =
       driftShare * score > (this.#steadiness.stalled.has(row) ? STALLED_SHARE : STEADY_SHARE) &&
       driftShare * Math.abs(residual) > LEAST_MOVE * fit.sigma[row] * redundancy;
-    if (!(score > 1 || (hasStopped && hasMoved))) return undefined;
+    // Much comes to rest at zero, as solar does at night, so that value needs the full evidence.
+    if (!(score > 1 || (hasStopped && hasMoved && fit.target[row] !== 0))) return undefined;
     const cause = hasStopped || (driftShare > 1 / 2 && fit.target[row] !== 0) ? 'frozen' : 'gross-error';
     const isMeter = row >= problem.firstMeterRow;
     if (!isMeter && problem.deviceAt(row) < 0) return { row, cause, score, alibi: ALIBI.assumption };
