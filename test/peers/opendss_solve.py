@@ -25,7 +25,8 @@ def settings() -> dict[str, float]:
         dss.Transformers.Name(dss.RegControls.Transformer())
         dss.Transformers.Wdg(winding)
         step = (dss.Transformers.MaxTap() - dss.Transformers.MinTap()) / dss.Transformers.NumTaps()
-        found[f"tap/{dss.Transformers.Name()}/position"] = round((dss.Transformers.Tap() - 1) / step, 6)
+        # Adding 0 turns -0 into 0.
+        found[f"tap/{dss.Transformers.Name()}/position"] = round((dss.Transformers.Tap() - 1) / step, 6) + 0
     for _ in dss.Capacitors:
         is_open = dss.CktElement.IsOpen(1, 0)
         found[f"capacitor/{dss.Capacitors.Name()}/steps"] = 0 if is_open else int(sum(dss.Capacitors.States()))
