@@ -18,6 +18,7 @@ export function writeSetpointScript(network: Network, settings: ArrayLike<number
   );
   return [
     "! Setpoints from vvo. Redirect to this file after the model's own.",
+    'Set Mode=Snapshot',
     '! The local controls are switched off, or they would move the devices again.',
     'Set ControlMode=Off',
     ...ofElements,

@@ -17,8 +17,8 @@ function beyondLimits({ service }: EngineResult) {
 const totalExcessPu = (result: EngineResult) => beyondLimits(result).reduce((sum, each) => sum + each.excessPu, 0);
 
 /** Solves, and checks that the engine finds the voltages, losses and violations that the report predicts. */
-async function solveAndCheck(feeder: string, objective: string) {
-  const [script, out] = [FEEDERS[feeder], scratch()('setpoints.dss')];
+async function solveAndCheck(script: string, objective: string) {
+  const out = scratch()('setpoints.dss');
   const { code, stdout } = await spawnVvo(['solve', script, '--objective', objective, '--json', '--out', out]).ended;
   const report = JSON.parse(stdout);
   const [local, vvo] = solveInOpenDss(
@@ -52,7 +52,7 @@ describe.skipIf(!hasOpenDss)('in OpenDSS (needs opendssdirect.py), the setpoints
   it.for(reachable.flatMap((feeder) => ['energy', 'losses'].map((objective) => [feeder, objective])))(
     'of %s for %s keep the limits, and do no worse than local control that keeps them',
     async ([feeder, objective], { annotate }) => {
-      const { report, local, vvo, figures } = await solveAndCheck(feeder, objective);
+      const { report, local, vvo, figures } = await solveAndCheck(FEEDERS[feeder], objective);
       await annotate(figures);
       expect(report.violations).toEqual([]);
       const power = objective === 'energy' ? 'sourceMw' : 'lossesMw';
@@ -63,9 +63,15 @@ describe.skipIf(!hasOpenDss)('in OpenDSS (needs opendssdirect.py), the setpoints
   it.for(['34-bus', '37-bus', '8500-node'])(
     'of %s name the limits that they cannot keep, and pass them less than local control does',
     async (feeder, { annotate }) => {
-      const { local, vvo, figures } = await solveAndCheck(feeder, 'energy');
+      const { local, vvo, figures } = await solveAndCheck(FEEDERS[feeder], 'energy');
       await annotate(figures);
       expect(totalExcessPu(vvo)).toBeLessThan(totalExcessPu(local));
     },
   );
+
+  it('are solved as a snapshot, where the script ends in a time series', async () => {
+    const path = scratch({ 'day.dss': `redirect "${FEEDERS['solar-feeder']}"\nsolve mode=daily number=7` });
+    const { report } = await solveAndCheck(path('day.dss'), 'energy');
+    expect(report.status).toBe('optimal');
+  });
 });
