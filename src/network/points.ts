@@ -42,7 +42,7 @@ const PARTS = ['p', 'q'] as const;
 export class PointTable {
   readonly points: readonly Point[];
   readonly #network: Network;
-  readonly #byName = new Map<string, ResolvedPoint>();
+  readonly #byName = new Map<string, Point>();
 
   constructor(network: Network) {
     this.#network = network;
@@ -52,20 +52,21 @@ export class PointTable {
       ...network.elements.flatMap((element, index) => elementPoints(network, element, index)),
       ...devicePoints(network),
     ];
-    for (const point of this.points) this.#byName.set(point.name.toLowerCase(), { point, scale: 1 });
+    for (const point of this.points) this.#byName.set(point.name.toLowerCase(), point);
   }
 
   /** Accepts any letter case, `_kw`, `_kvar` and `vm_kv`. Undefined for a name that the network does not have. */
   resolve(name: string): ResolvedPoint | undefined {
-    return this.#byName.get(name) ?? this.#respell(name.trim().toLowerCase());
+    const point = this.#byName.get(name);
+    return point ? { point, scale: 1 } : this.#respell(name.trim().toLowerCase());
   }
 
   #respell(name: string): ResolvedPoint | undefined {
     const exact = this.#byName.get(name);
-    if (exact) return exact;
+    if (exact) return { point: exact, scale: 1 };
     const inMega = this.#byName.get(name.replace(/_k(w|var)(\/\d+)?$/, '_m$1$2'));
-    if (inMega) return { point: inMega.point, scale: 1e-3 };
-    const point = this.#byName.get(name.replace(/\/vm_kv(\/[\d-]+)?$/, '/vm_pu$1'))?.point;
+    if (inMega) return { point: inMega, scale: 1e-3 };
+    const point = this.#byName.get(name.replace(/\/vm_kv(\/[\d-]+)?$/, '/vm_pu$1'));
     if (point?.type !== 'voltage') return undefined;
     const baseKv = this.#network.buses[this.#network.nodes[point.from].bus].baseKv * point.nominalPu;
     return baseKv > 0 ? { point, scale: 1 / baseKv } : undefined;
@@ -119,16 +120,19 @@ function unitPoints(network: Network): Point[] {
 function elementPoints(network: Network, { kind, name, ends }: Element, element: number): Point[] {
   const flows = (quantity: string, part: 'p' | 'q' | 'i', end: number, sign: 1 | -1 = 1): Point[] => {
     const conductors = ends[end].flatMap((node, conductor) => (node === GROUND ? [] : [conductor]));
-    const shared = { type: 'flow', part, element, end, sign } as const;
     const total = `${kind}/${name}/${quantity}`;
-    return [
-      { ...shared, name: total, conductors },
-      ...(network.kind === 'balanced' ? [] : conductors).map((conductor) => ({
-        ...shared,
-        name: total + phaseSuffix(network, ends[end][conductor]),
-        conductors: [conductor],
-      })),
-    ];
+    // Spelt out in full, since a large feeder has 100,000 of these and a spread costs many times as much.
+    const flow = (suffix: string, over: readonly number[]): Point => ({
+      name: total + suffix,
+      type: 'flow',
+      part,
+      element,
+      end,
+      conductors: over,
+      sign,
+    });
+    const phases = network.kind === 'balanced' ? [] : conductors;
+    return [flow('', conductors), ...phases.map((at) => flow(phaseSuffix(network, ends[end][at]), [at]))];
   };
   // A source's second end is at the user's bus.
   if (kind === 'source') return [...flows('p_mw', 'p', 1, -1), ...flows('q_mvar', 'q', 1, -1)];

@@ -83,6 +83,10 @@ export class Formulation {
     for (let j = layout.firstRegulated; j < x.length; j++) if (fixed[j]) x[j] = held[j];
   }
 
+  settingAt(x: Float64Array, control: number): number {
+    return x[this.problem.layout.firstControl + control] / this.problem.controls[control].scale;
+  }
+
   /** Conditions for a load flow, with each control within its window. A copy. */
   conditionsWithin({ low, high }: Windows): Conditions {
     const settings = this.problem.settings.slice();
@@ -118,9 +122,8 @@ export class Formulation {
     // The solver keeps bounds only to its tolerance, and equipment keeps them exactly.
     for (let control = 0; control < controls.length; control++) {
       if (fixed[layout.firstControl + control]) continue;
-      const { members, scale } = controls[control];
-      const setting = clamp(x[layout.firstControl + control] / scale, low[control], high[control]);
-      for (const { device, direction } of members) settings[device] = direction * setting + 0;
+      const setting = clamp(this.settingAt(x, control), low[control], high[control]);
+      for (const { device, direction } of controls[control].members) settings[device] = direction * setting + 0;
     }
     for (let regulated = 0; regulated < isCommanded.length; regulated++) {
       if (!isCommanded[regulated]) continue;

@@ -18,6 +18,8 @@ const PENALTY = 1e3;
 const FIRM_PENALTY = 100 * PENALTY;
 /** A generator further than this from its setpoint, and this near a reactive limit, has let its voltage go. */
 const SATURATED_PU = 1e-6;
+/** The solver's own tolerance. */
+const KEPT_WITHIN = 1e-6;
 
 /** Sets the bounds of the rows that limit the network: voltages, currents, and the regulated nodes. */
 export class NetworkBounds {
@@ -75,19 +77,26 @@ export class NetworkBounds {
     }
   }
 
-  /** False if the last point evaluated keeps every limit with room to spare, so that no search is needed. */
-  mayBeViolated(request: SolveRequest): boolean {
-    const { rows, lower, upper, firstRow, voltageRows } = this.#problem;
+  /** True if the last point evaluated passes a limit as the solver has it, margin included. */
+  isAnyPassed(): boolean {
+    const { rows, lower, upper, firstRow } = this.#problem;
     for (let row = 0; row < firstRow.range; row++) {
-      if (rows[row] < lower[row] - 1e-6 || rows[row] > upper[row] + 1e-6) return true;
+      if (rows[row] < lower[row] - KEPT_WITHIN || rows[row] > upper[row] + KEPT_WITHIN) return true;
     }
+    return false;
+  }
+
+  /** False if the last point evaluated keeps every limit, so that no search is needed. */
+  mayBeViolated(request: SolveRequest): boolean {
+    const { rows, voltageRows } = this.#problem;
+    if (this.isAnyPassed()) return true;
     // A generator's row holds its setpoints, which may lie outside its band.
     const { min, max } = this.#bands;
     for (let regulated = 0; regulated < this.isCommanded.length; regulated++) {
       const k = voltageRows.ofRegulated[regulated];
       if (k >= min.length || !this.#isLive[k]) continue;
       const voltage = Math.sqrt(2 * rows[voltageRows.first + k]) + (request.voltageErrorsPu?.[k] ?? 0);
-      if (voltage < min[k] - 1e-6 || voltage > max[k] + 1e-6) return true;
+      if (voltage < min[k] - KEPT_WITHIN || voltage > max[k] + KEPT_WITHIN) return true;
     }
     return (request.firmLimits?.length ?? 0) > 0;
   }

@@ -88,11 +88,10 @@ export class Relaxation {
   /** The solution just found, as the network would have it: without the rounding of its loads' corners. */
   exactly(state: OperatingPoint): OperatingPoint {
     const { ports } = this.#formulation.problem.equations;
-    const { roundingPu } = ports;
     if (!ports.isRounded) return state;
-    ports.roundingPu = 0;
+    ports.roundsCorners = false;
     const exact = this.#loadFlow.solve(state.conditions, { start: state, reactiveLimits: !!this.#request.present });
-    ports.roundingPu = roundingPu;
+    ports.roundsCorners = true;
     return exact.converged ? exact.state : state;
   }
 

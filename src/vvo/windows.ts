@@ -15,6 +15,13 @@ export function clamp(value: number, low: number, high: number): number {
   return Math.max(low, Math.min(high, value));
 }
 
+/** A window that holds no whole step, as that of a device held between two, keeps its lower end. */
+export function nearestStep(setting: number, { low, high }: Windows, control: number): number {
+  const least = Math.ceil(low[control]);
+  const most = Math.floor(high[control]);
+  return least > most ? low[control] : clamp(Math.round(setting), least, most) + 0;
+}
+
 /** A setting, as near to `value` as the request lets the device be. The request has the last word over its range. */
 export function allowed(value: number, device: number, { lowest, highest }: SolveRequest): number {
   return clamp(value, lowest ? lowest[device] : -Infinity, highest ? highest[device] : Infinity);

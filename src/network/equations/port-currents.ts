@@ -3,7 +3,7 @@ import { reactiveHeadroomMvar } from '../flows.js';
 import { GROUND, type Network } from '../model.js';
 import { CONSTANT_POWER, type PowerTerm, type VoltageResponse } from '../voltage-response.js';
 import type { NodeGraph } from './graph.js';
-import { blendTerms, segmentAt, sumTerms } from './response-terms.js';
+import { blendTerms, ROUNDING_PU, segmentAt, sumTerms, withJumpsInset } from './response-terms.js';
 import { IDLE, type Topology } from './topology.js';
 
 /** The values kept for each port in `PortCurrents.terms`: U's parts, then a, a′, a″ and b, b′, b″. */
@@ -35,14 +35,15 @@ export class PortCurrents {
   readonly backEntry: Int32Array;
   /** Keeps each port on its present segment of its response, so that Newton's method cannot cycle at a corner. */
   holdSegments = false;
-  /** Rounds off the responses' corners over this width, since an optimum at a sharp one has no gradient. */
-  roundingPu = 0;
+  /** Rounds off the responses' corners, since an optimum at a sharp one has no gradient. */
+  roundsCorners = false;
   /** True if that changed a current at the last evaluation. */
   isRounded = false;
   readonly #network: Network;
   readonly #nominal: Float64Array;
   /** Undefined for constant power. */
   readonly #responses: readonly (VoltageResponse | undefined)[];
+  readonly #roundedResponses: readonly (VoltageResponse | undefined)[];
   readonly #segment: Uint8Array;
   /** 0 where the port's reactive power is not that of the conditions. */
   readonly #takesQ: Uint8Array;
@@ -63,6 +64,8 @@ export class PortCurrents {
       ...network.ports.map(({ unit }) => network.units[unit].response),
       ...held.map(() => CONSTANT_POWER),
     ].map((response) => (isConstantPower(response) ? undefined : response));
+    const inset = new Map([...new Set(this.#responses)].map((each) => [each, each && withJumpsInset(each)]));
+    this.#roundedResponses = this.#responses.map((response) => inset.get(response));
     this.#commanded = network.units.flatMap((unit, index) => (unit.reactiveDevice === undefined ? [] : [index]));
     this.p = new Float64Array(ports.length);
     this.q = new Float64Array(ports.length);
@@ -173,7 +176,7 @@ export class PortCurrents {
     const at = PORT.stride * port;
     const m = terms[at] * terms[at] + terms[at + 1] * terms[at + 1] + LEAST_SQUARED_VOLTAGE;
     const inverse = 1 / m;
-    const response = this.#responses[port];
+    const response = this.roundsCorners ? this.#roundedResponses[port] : this.#responses[port];
     if (response === undefined) {
       terms[at + PORT.a] = terms[at + PORT.b] = inverse;
       terms[at + PORT.a + 1] = terms[at + PORT.b + 1] = -inverse * inverse;
@@ -186,11 +189,10 @@ export class PortCurrents {
     sumTerms(response[segment].p, v, inverse, terms, at + PORT.a);
     sumTerms(response[segment].q, v, inverse, terms, at + PORT.b);
 
-    // A corner is rounded on its side away from nominal voltage, so that the usual band stays exact.
     const inward = v > 1 ? segment - 1 : segment + 1;
-    if (inward < 0 || inward === response.length) return;
+    if (!this.roundsCorners || inward < 0 || inward === response.length) return;
     const corner = response[Math.min(segment, inward)].upToPu;
-    const width = v > 1 ? this.roundingPu : -this.roundingPu;
+    const width = v > 1 ? ROUNDING_PU : -ROUNDING_PU;
     const depth = (v - corner) / width;
     if (!(depth > 0 && depth < 1) || corner > 1 !== v > 1) return;
     blendTerms(response[inward].p, v, inverse, corner, width, terms, at + PORT.a);

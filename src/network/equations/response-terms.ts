@@ -1,8 +1,29 @@
 /** A voltage response r(v) as the function r/m of m = |U|², with its first two derivatives by m. */
-import type { PowerTerm, VoltageResponse } from '../voltage-response.js';
+import { type PowerTerm, responseAt, type VoltageResponse } from '../voltage-response.js';
+
+/** The width over which a corner is rounded, on its side away from nominal voltage. */
+export const ROUNDING_PU = 0.01;
+const LEAST_JUMP = 1e-6;
 
 /** The neighbouring segment's three values, while two are blended. */
 const neighbour = new Float64Array(3);
+
+/**
+ * Beside a jump in its power a load can have two voltages, and a plant may settle at either. With the jump moved towards
+ * nominal voltage by the rounding's width, a limit at the jump is kept by the worse of the two, and so by both.
+ */
+export function withJumpsInset(response: VoltageResponse): VoltageResponse {
+  return response.map((segment, k) => {
+    const corner = segment.upToPu;
+    if (k + 1 === response.length || Math.abs(corner - 1) <= ROUNDING_PU) return segment;
+    const below = responseAt([segment], corner);
+    const above = responseAt([response[k + 1]], corner);
+    const jumps = Math.abs(below.p - above.p) + Math.abs(below.q - above.q) > LEAST_JUMP;
+    const inset = corner + Math.sign(1 - corner) * ROUNDING_PU;
+    const hasRoom = inset > (response[k - 1]?.upToPu ?? 0) && inset < response[k + 1].upToPu;
+    return jumps && hasRoom ? { ...segment, upToPu: inset } : segment;
+  });
+}
 
 export function segmentAt(response: VoltageResponse, v: number): number {
   let segment = 0;

@@ -14,7 +14,6 @@ import { VoltageRows } from './voltage-rows.js';
 
 /** The inverse of the solver's primal tolerance. */
 const ROUNDING_ALLOWANCE = 1e6;
-const CORNER_ROUNDING_PU = 0.01;
 
 /**
  * The Volt/VAR problem, (2.5) to (2.12) of the paper, as functions of x. `Bounds` sets its limits for each solve.
@@ -65,7 +64,7 @@ export class VvoProblem implements Problem {
 
   constructor(network: Network, options: OptimiserOptions) {
     const equations = new Equations(network);
-    equations.ports.roundingPu = CORNER_ROUNDING_PU;
+    equations.ports.roundsCorners = true;
     this.equations = equations;
     this.controls = findControls(network, options);
     this.ratings = ratingsOf(network, options);
