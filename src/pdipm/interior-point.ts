@@ -1,7 +1,7 @@
 import type { Iterate } from './iterate.js';
 import { NewtonStep } from './newton-step.js';
 import type { Problem, Projection } from './problem.js';
-import type { Sides } from './sides.js';
+import { HARD_PENALTY, type Sides } from './sides.js';
 
 export interface Progress {
   readonly iteration: number;
@@ -59,6 +59,8 @@ export abstract class InteriorPoint {
       if (isOverdue?.()) return 'overdue';
       if (this.iterations >= maxIterations || !this.advance(iterate, primalResidual)) return 'stalled';
     }
+    // A hard row's penalty is finite too, and a multiplier near it means that the row is passed.
+    if (sides.largestMultiplier > HARD_PENALTY / 2) return 'stalled';
     sides.store(iterate);
     return 'converged';
   }
