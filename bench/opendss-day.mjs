@@ -1,10 +1,11 @@
-// A day with OpenDSS as the plant: node bench/opendss-day.mjs [--minutes 1] [--seed 1] [--settings JSON]
+// A day with OpenDSS as the plant: node bench/opendss-day.mjs [--minutes 1] [--seed 1] [--settings JSON] [--json]
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { playDay } from './opendss-day/day.mjs';
 
 const text = (fallback) => ({ type: 'string', default: fallback });
-const { values } = parseArgs({ options: { minutes: text('1'), seed: text('1'), settings: text('{}') } });
+const options = { minutes: text('1'), seed: text('1'), settings: text('{}'), json: { type: 'boolean' } };
+const { values } = parseArgs({ options });
 const master = resolve(
   process.env.VVO_REFERENCE_DIR ?? '../shared',
   'cases/opendss/IEEETestCases/123Bus/IEEE123Master.dss',
@@ -19,7 +20,7 @@ const mostOf = (kind) => (outcome) =>
   Math.max(...Object.entries(outcome.operations).flatMap(([point, count]) => (point.startsWith(kind) ? [count] : [])));
 const row = (label, cell, target = '') => `| ${label} | ${cell(local)} | ${cell(vvo)} | ${target} |`;
 
-console.log(`### A day of the IEEE 123-bus feeder in OpenDSS, with a frame every ${values.minutes} min
+const table = `### A day of the IEEE 123-bus feeder in OpenDSS, with a frame every ${values.minutes} min
 
 | | local control | VVO | target |
 | --- | --- | --- | --- |
@@ -31,4 +32,5 @@ ${row("loads' voltages, pu", (day) => `${day.minVoltagePu.toFixed(4)}–${day.ma
 ${row('most steps of one tap', mostOf('tap/'), 'at most 30')}
 ${row('most operations of one capacitor', mostOf('capacitor/'), 'at most 10')}
 ${row('minutes under remote control', (day) => day.minutesRemote)}
-`);
+`;
+console.log(values.json ? JSON.stringify({ local, vvo, boundEnergyMwh, shareOfBound }) : table);

@@ -78,8 +78,17 @@ export class Planner {
     const realigned = this.#realign();
     if (realigned) return { ...realigned, goal };
     if (this.#isContent(goal)) return stay;
-    const held = this.#solve(this.#request((gang) => (gang.isStepped ? undefined : gang.reach(nowMs, 'saving'))));
+    const held = this.#withStepsHeld();
     return held && { ...stay, ...(this.#planSteps(goal, held) ?? this.#planSetpoints(held)) };
+  }
+
+  /** The best that setpoints alone can do. */
+  #withStepsHeld(): Option | undefined {
+    const { fleet, nowMs, objectiveAt } = this.#at;
+    if (fleet.devices.every(({ isStepped }) => isStepped)) {
+      return { objective: objectiveAt(this.#present.state), standing: this.#present, steps: [], setpoints: [] };
+    }
+    return this.#solve(this.#request((gang) => (gang.isStepped ? undefined : gang.reach(nowMs, 'saving'))));
   }
 
   #realign(): Plan | undefined {

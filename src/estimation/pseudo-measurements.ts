@@ -14,6 +14,7 @@ const METERED_LEVEL = 0.1;
 const GENERATION_LEVEL = 0.4;
 const REACTIVE_LEVEL = 0.3;
 const PHASE_LEVEL = 0.1;
+const CLASS_LEVEL = 0.3;
 /** A unit's Q is as uncertain as one of this share of its size, and a unit as one of this share of a typical size. */
 const LEAST_REACTIVE_SHARE = 0.3;
 const LEAST_UNIT_SHARE = 0.01;
@@ -86,7 +87,7 @@ export class PseudoMeasurements {
   /** Sets its rows, which are the first of `fit`. The equations must have been evaluated. */
   state(fit: LeastSquares, evidence: Evidence, conditions: Conditions): void {
     const { target, sigma } = fit;
-    const { injections, factors } = this.#unknowns;
+    const { injections, factors, firstClassFactor } = this.#unknowns;
     const impedanceAccuracy = Math.max(this.#options.impedanceAccuracy, LEAST_ACCURACY);
     const levels = this.#levels(evidence);
     for (let k = 0; k < injections.length; k++) this.#stateInjection(fit, k, evidence, levels, conditions);
@@ -94,6 +95,7 @@ export class PseudoMeasurements {
     const shares = this.#errorShares;
     for (let k = 0; k < shares.length; k++) sigma[injections.length + k] = impedanceAccuracy * shares[k];
     sigma.fill(PHASE_LEVEL, this.firstFactorRow, this.firstFactorRow + factors);
+    sigma.fill(CLASS_LEVEL, this.firstFactorRow + firstClassFactor, this.firstFactorRow + factors);
     const known = Math.min(1, 2 * (1 - this.unmeteredShare));
     sigma[this.firstFactorRow + FACTOR.load] = UNKNOWN_LEVEL + known * (METERED_LEVEL - UNKNOWN_LEVEL);
     sigma[this.firstFactorRow + FACTOR.reactive] = REACTIVE_LEVEL;
@@ -101,12 +103,19 @@ export class PseudoMeasurements {
     sigma[this.firstFactorRow + FACTOR.admittance] = impedanceAccuracy;
   }
 
+  isLoadRow(row: number): boolean {
+    const { injections } = this.#unknowns;
+    return row < injections.length && this.#equations.network.units[injections[row].unit]?.kind === 'load';
+  }
+
   #factorsOf({ unit, part }: Injection): number[] {
     const { units, kind } = this.#equations.network;
     if (unit === SOURCE) return [];
     if (units[unit].kind !== 'load') return part === 'p' ? [FACTOR.generation] : [];
     const phases = kind === 'balanced' ? [] : [FACTOR.phaseCos, FACTOR.phaseSin];
-    return [FACTOR.load, ...phases, ...(part === 'q' ? [FACTOR.reactive] : [])];
+    const { classes, firstClassFactor } = this.#unknowns;
+    const ofClasses = classes.map((_, k) => firstClassFactor + k);
+    return [FACTOR.load, ...phases, ...ofClasses, ...(part === 'q' ? [FACTOR.reactive] : [])];
   }
 
   /** For each kind of unit, what its meters read over what the model has for them; 1 without any. */
@@ -172,7 +181,8 @@ export class PseudoMeasurements {
   /** A port's phase is told by twice its voltage's angle, which is the same for both legs of a split phase. */
   #share(k: number, nominal: number, reactiveOnly: boolean): void {
     const { terms } = this.#equations.ports;
-    const { ports } = this.#unknowns.injections[k];
+    const { injections, firstFactor, classes, firstClassFactor } = this.#unknowns;
+    const { ports, unit } = injections[k];
     const { columns, coefficients } = this.rows[k];
     let cos = 0;
     let sin = 0;
@@ -184,9 +194,15 @@ export class PseudoMeasurements {
       sin += (2 * re * im) / divisor;
     }
     for (let at = 1; at < columns.length; at++) {
-      const factor = columns[at] - this.#unknowns.firstFactor;
+      const factor = columns[at] - firstFactor;
       if (reactiveOnly && factor !== FACTOR.reactive) continue;
-      coefficients[at] = -nominal * (factor === FACTOR.phaseCos ? cos : factor === FACTOR.phaseSin ? sin : 1);
+      if (factor < firstClassFactor) {
+        coefficients[at] = -nominal * (factor === FACTOR.phaseCos ? cos : factor === FACTOR.phaseSin ? sin : 1);
+        continue;
+      }
+      // A class gains what all loads lose, so that the whole load stays the first factor's.
+      const { profile, share } = classes[factor - firstClassFactor];
+      coefficients[at] = -nominal * (Number(this.#equations.network.units[unit].profile === profile) - share);
     }
   }
 }

@@ -15,7 +15,7 @@ export interface Suspect {
  * Of rows that explain a misfit equally well, the one with the least alibi is blamed. A reading that has just jumped by
  * its error has less than `jumped`.
  */
-const ALIBI = { jumped: 0.3, frozen: 0.5, meter: 1, readBack: 2, assumption: 3 };
+const ALIBI = { jumped: 0.3, frozen: 0.5, guessedLoad: 0.9, meter: 1, readBack: 2, assumption: 3 };
 /** The shares of the highest score that cannot be told from it, and that suffice for a reading that has jumped. */
 const TIE = 0.95;
 const NEAR_TIE = 0.7;
@@ -150,6 +150,7 @@ export class Suspects {
     if (!(score > 1 || (hasStopped && hasMoved && fit.target[row] !== 0))) return undefined;
     const cause = hasStopped || (driftShare > 1 / 2 && fit.target[row] !== 0) ? 'frozen' : 'gross-error';
     const isMeter = row >= problem.firstMeterRow;
+    if (problem.pseudo.isLoadRow(row)) return { row, cause, score, alibi: ALIBI.guessedLoad };
     if (!isMeter && problem.deviceAt(row) < 0) return { row, cause, score, alibi: ALIBI.assumption };
     // What the other rows make of it differs from its value by residual / redundancy.
     const unlikeJump = Math.abs(((fit.target[row] - this.expected[row]) * redundancy) / residual - 1);

@@ -1,5 +1,6 @@
 /** What the estimator solves for, and the place of each in its vector. The nodes' e and f come first. */
 import { type Element, isStepped, type Network } from '../network/model.js';
+import { type LoadClass, loadClasses } from './load-classes.js';
 
 /** What many pseudo-measurements share: each is a change, as a share of the model's value. */
 export const FACTOR = { load: 0, reactive: 1, generation: 2, admittance: 3, phaseCos: 4, phaseSin: 5 } as const;
@@ -27,6 +28,9 @@ export interface Unknowns {
   readonly count: number;
   readonly firstFactor: number;
   readonly factors: number;
+  /** Each has a factor too, from `firstClassFactor` on. */
+  readonly classes: readonly LoadClass[];
+  readonly firstClassFactor: number;
   /** Each P is followed by the Q of the same ports. */
   readonly injections: readonly Injection[];
   /** For each port, the index of its P among `injections`. */
@@ -41,7 +45,9 @@ export interface Unknowns {
 /** A unit has one P and one Q, unless it is among `meteredByPhase`. */
 export function layOutUnknowns(network: Network, meteredByPhase: ReadonlySet<number>, parts: number): Unknowns {
   const firstFactor = 2 * network.nodes.length;
-  const factors = network.kind === 'balanced' ? FACTOR.phaseCos : FACTOR.phaseSin + 1;
+  const firstClassFactor = network.kind === 'balanced' ? FACTOR.phaseCos : FACTOR.phaseSin + 1;
+  const classes = loadClasses(network);
+  const factors = firstClassFactor + 2 * Math.ceil(classes.length / 2);
   let count = firstFactor + factors;
   const error = new Int32Array(parts);
   const turn = new Int32Array(parts).fill(NONE);
@@ -72,7 +78,19 @@ export function layOutUnknowns(network: Network, meteredByPhase: ReadonlySet<num
   network.regulatedNodes.forEach(({ units }, regulated) => {
     if (units.length === 0) add(SOURCE, [network.ports.length + regulated]);
   });
-  return { blocks, count, firstFactor, factors, injections, injectionOfPort, error, turn, setting };
+  return {
+    blocks,
+    count,
+    firstFactor,
+    factors,
+    classes,
+    firstClassFactor,
+    injections,
+    injectionOfPort,
+    error,
+    turn,
+    setting,
+  };
 }
 
 /** How far a branch's admittance turns, in radians, when R and X are each off by a share of 1: √2·R·X / |Z|². */

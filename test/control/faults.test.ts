@@ -1,8 +1,9 @@
 /** Each fault is played by the plant, in closed loop. */
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import type { Fault } from '../../simulators/types.js';
 import { loadModel } from '../../src/config/load-model.js';
 import type { AlarmCode, CycleReport } from '../../src/control/types.js';
+import { Optimiser } from '../../src/vvo/optimiser.js';
 import { BAND, commandsIn, HOUR, hasAlarm, isIn, MINUTE, Rig, STEPPED } from './rig.js';
 
 const { network } = await loadModel('ieee14');
@@ -94,6 +95,21 @@ describe('control holds, leaves the devices to themselves, and resumes', () => {
     expect(hasAlarm('poor_estimate')(rig.runUntil(isIn('holding'), 2))).toBe(true);
     end();
     rig.runUntil(isIn('controlling'), 6);
+  });
+
+  it('on a failed solve', () => {
+    const rig = settled();
+    const failure = {
+      status: 'failed',
+      cause: 'it jammed',
+      iterations: 300,
+      warmStart: false,
+      fellBack: true,
+    } as const;
+    vi.spyOn(Optimiser.prototype, 'solve').mockReturnValueOnce({ ...failure, trace: [] });
+    const status = { state: 'holding', alarms: [{ code: 'solve_failed', message: 'the optimiser failed: it jammed' }] };
+    expect(rig.step()).toMatchObject({ outcome: 'failed', commands: [], status });
+    expect(rig.run(3).map(({ status }) => status.state)).toEqual(['holding', 'holding', 'controlling']);
   });
 
   it('on an overdue solve', () => {
