@@ -90,7 +90,9 @@ export class Relaxation {
     const { ports } = this.#formulation.problem.equations;
     if (!ports.isRounded) return state;
     ports.roundsCorners = false;
-    const exact = this.#loadFlow.solve(state.conditions, { start: state, reactiveLimits: !!this.#request.present });
+    // Beside a load's jump there are two solutions. With no plant to go by, a cold start finds the one that OpenDSS does.
+    const options = this.#request.present ? { start: state, reactiveLimits: true } : { cold: true };
+    const exact = this.#loadFlow.solve(state.conditions, options);
     ports.roundsCorners = true;
     return exact.converged ? exact.state : state;
   }

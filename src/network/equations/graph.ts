@@ -11,7 +11,7 @@ export class NodeGraph {
   readonly column: Int32Array;
   readonly #edges = new Map<number, number>();
 
-  constructor({ nodes, elements, ports }: Network) {
+  constructor({ nodes, elements, ports, voltageLimits }: Network) {
     this.size = nodes.length;
     const row = nodes.map((_, node) => node);
     const column = [...row];
@@ -25,7 +25,7 @@ export class NodeGraph {
       const joined = ends.flat();
       for (const a of joined) for (const b of joined) join(a, b);
     }
-    for (const { from, to } of ports) join(Math.max(from, to), Math.min(from, to));
+    for (const { from, to } of [...ports, ...voltageLimits]) join(Math.max(from, to), Math.min(from, to));
     this.row = Int32Array.from(row);
     this.column = Int32Array.from(column);
   }

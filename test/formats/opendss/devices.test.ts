@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { writeSetpointScript } from '../../../src/formats/opendss/index.js';
 import { loadModel } from '../../../src/index.js';
+import { scratch } from '../../support/scratch.js';
 import { BASES, read, SMALL } from './read.js';
 
 const EQUIPPED = `${SMALL}new transformer.t buses=[end out] wdg=2 tap=1.02 mintap=0.95 maxtap=1.1 numtaps=15
@@ -55,6 +56,18 @@ new reactor.rod bus1=end.4 phases=1 r=25 x=0${BASES}`);
   expect(voltageLimits.filter(({ point }) => point.startsWith('bus/end/'))).toMatchObject([
     { point: 'bus/end/vm_pu/1-4', nominalPu: 1, min: 0.9, max: 1.1 },
   ]);
+});
+
+it('limits the open side of an open delta, which no element spans', async () => {
+  const path = scratch({
+    'a.dss': `new circuit.c bus1=head basekv=12.47
+new transformer.a phases=1 kvs=[7.2 4.16] buses=[head.1 end.1.2]
+new transformer.b phases=1 kvs=[7.2 4.16] buses=[head.2 end.2.3]
+new load.one bus1=end.1.2 phases=1 conn=delta kv=4.16 kw=80`,
+  });
+  const { status, values } = (await loadModel(path('a.dss'))).solver().solve({}, { allValues: true });
+  expect(status).toBe('optimal');
+  expect(values?.['bus/end/vm_pu/1-3']).toBeCloseTo(1, 1);
 });
 
 it("leaves the built-in feeder's customers above 1.05 pu under local control, and none under VVO", async () => {
