@@ -60,6 +60,7 @@ export class Controller implements NetworkController {
   #basedOnMs?: number;
   #hasDecided = false;
   #controllingSinceMs = Infinity;
+  #cycledMs = Infinity;
   /** The last cycle's findings, for as long as they stand without new data. */
   #standing?: Findings;
   #lastSolved?: { readonly estimate: Estimate; readonly trial: Trial; readonly decision?: Decision };
@@ -112,6 +113,9 @@ export class Controller implements NetworkController {
   cycle(timeMs: number, options: CycleOptions = {}): CycleReport {
     const startMs = this.#stopwatch();
     this.#advanceTo(timeMs);
+    // No heartbeat goes out between cycles, so over a long pause the devices have moved by their own controls.
+    if (timeMs - this.#cycledMs > (this.#intake.outageMs ?? Infinity)) this.#handOver();
+    this.#cycledMs = timeMs;
     this.#sent = [];
     this.#times = { estimateMs: 0, optimiseMs: 0 };
     const findings = this.#run(timeMs, options);
@@ -279,8 +283,12 @@ export class Controller implements NetworkController {
 
   #endControl(): void {
     this.#outcomes.push(...this.#fleet.devices.flatMap((device) => device.abandon() ?? []));
-    this.#controllingSinceMs = Infinity;
     this.#standing = undefined;
+    this.#handOver();
+  }
+
+  #handOver(): void {
+    this.#controllingSinceMs = Infinity;
     this.#decider.restart();
   }
 

@@ -48,11 +48,14 @@ export class Intake {
     return isNew;
   }
 
-  /** The usual gap is the second longest of late, since frames may come in bursts and one gap may be an outage. */
   get staleAfterMs(): number {
-    if (this.#staleAfterMs !== undefined) return this.#staleAfterMs;
+    return this.#staleAfterMs ?? this.outageMs ?? FIRST_STALE_MS;
+  }
+
+  /** A longer gap is out of the plant's pace. The usual one is the second longest of late: frames may come in bursts. */
+  get outageMs(): number | undefined {
     const [longestMs, usualMs = longestMs] = this.#gapsMs.toSorted((a, b) => b - a);
-    return usualMs === undefined ? FIRST_STALE_MS : Math.max(SHORTEST_STALE_MS, STALE_AFTER_GAPS * usualMs);
+    return usualMs === undefined ? undefined : Math.max(SHORTEST_STALE_MS, STALE_AFTER_GAPS * usualMs);
   }
 
   #sampleOf(

@@ -24,4 +24,15 @@ describe('vvo demo', () => {
 
     expect((await demo.stop('SIGINT')).code).toBe(0);
   });
+
+  it('commands nothing while the frames are spoilt, and takes the devices back afterwards', async () => {
+    const fault = ['--fault', 'malformed_frames,after=6min,for=10min'];
+    const flags = ['--http', '127.0.0.1:0', '--speed', '6000', '--duration', '22min', ...fault];
+    const { code, stdout, stderr } = await spawnVvo(['demo', 'ieee14', ...flags]).ended;
+    expect(code).toBe(0);
+    expect(stderr).toContain('refused: the frame is not JSON');
+    expect(stdout.slice(stdout.indexOf('10:06 '), stdout.indexOf('10:16 '))).not.toContain('→');
+    expect(stdout).toMatch(/10:15 .*–1\.090 pu +not controlling/);
+    expect(stdout).toMatch(/10:21 .*–1\.0[45]\d pu/);
+  });
 });

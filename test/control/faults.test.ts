@@ -260,6 +260,17 @@ describe('a faulty device', () => {
     },
   );
 
+  it('is not suspected for what its own control did while no cycle ran', () => {
+    const rig = settled(true);
+    const wanted = rig.setting(TAP);
+    rig.timeMs += 20 * MINUTE;
+    rig.step();
+    expect(rig.setting(TAP)).not.toBe(wanted);
+    rig.run(10);
+    expect(rig.reports.some(hasAlarm('foreign_move'))).toBe(false);
+    expect(rig.state.lossesMw).toBeLessThan(GOOD_LOSSES_MW);
+  });
+
   it('is left where someone else has put it, for a while', () => {
     const rig = settled();
     const wanted = rig.setting(TAP);
