@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../errors.js';
 import { packagePath } from '../package-path.js';
+import { optimiseSooner } from './compiler.js';
 import { withExamples } from './flags.js';
 import { EXIT, printable } from './output.js';
 
@@ -41,6 +42,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit();
 });
 
+optimiseSooner();
 try {
   await program.parseAsync();
 } catch (error) {

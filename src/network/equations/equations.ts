@@ -32,7 +32,6 @@ export class Equations {
   readonly #losses: NodalMatrix;
   readonly #shunts: NodalMatrix;
   readonly #loadPorts: Int32Array;
-  readonly #currents: Float64Array;
 
   constructor(network: Network) {
     this.network = network;
@@ -51,7 +50,6 @@ export class Equations {
       !element.countsAsLoss && element.kind !== 'source' ? element.admittance : [],
     );
     this.#loadPorts = Int32Array.from(network.units.flatMap(({ kind, ports }) => (kind === 'load' ? ports : [])));
-    this.#currents = new Float64Array(2 * this.graph.size);
   }
 
   /** Takes new conditions. True if the topology changed. */
@@ -116,12 +114,8 @@ export class Equations {
   }
 
   #activePowerMw(matrix: NodalMatrix, voltages: Float64Array): number {
-    const currents = this.#currents;
     matrix.applyDrives();
-    matrix.multiply(voltages, currents);
-    let power = 0;
-    for (let k = 0; k < currents.length; k++) power += voltages[k] * currents[k];
-    return power * this.network.baseMva;
+    return matrix.activePower(voltages) * this.network.baseMva;
   }
 }
 

@@ -24,6 +24,7 @@ export class NodalMatrix {
   readonly #drives: Drives;
   readonly #constant: Float64Array;
   readonly #drivenInService: Float64Array;
+  readonly #isDiagonal: boolean;
   readonly #elements: readonly { nodes: readonly number[]; matrix: ComplexMatrix | undefined }[];
 
   /** `partsOf` gives an element's A₀, A₁ and A₂, or as many as it has. */
@@ -37,6 +38,9 @@ export class NodalMatrix {
     this.#graph = graph;
     this.#drives = drives;
     this.#elements = network.elements.map(({ ends }, index) => ({ nodes: ends.flat(), matrix: parts[index][0] }));
+    this.#isDiagonal = this.#elements.every(
+      ({ nodes }, index) => parts[index].length === 0 || nodes.filter((node) => node !== GROUND).length <= 1,
+    );
     this.#constant = new Float64Array(2 * graph.entries);
     this.values = new Float64Array(2 * graph.entries);
 
@@ -132,6 +136,25 @@ export class NodalMatrix {
       out[j] -= a[at + 2] * re - a[at + 3] * im;
       out[j + 1] -= a[at + 2] * im + a[at + 3] * re;
     }
+  }
+
+  /** Re Vᴴ·A·V: the active power that the elements take. */
+  activePower(voltages: Float64Array): number {
+    const a = this.values;
+    const { size, row, column } = this.#graph;
+    let power = 0;
+    for (let i = 0; i < 2 * size; i += 2)
+      power += a[i] * (voltages[i] * voltages[i] + voltages[i + 1] * voltages[i + 1]);
+    for (let entry = size, end = this.#isDiagonal ? size : row.length; entry < end; entry += 2) {
+      const at = 2 * entry;
+      const e = voltages[2 * row[entry]];
+      const f = voltages[2 * row[entry] + 1];
+      const re = voltages[2 * column[entry]] - e;
+      const im = voltages[2 * column[entry] + 1] - f;
+      power += a[at] * (e * re + f * im) + a[at + 1] * (f * re - e * im);
+      power -= a[at + 2] * ((e + re) * re + (f + im) * im) + a[at + 3] * (f * re - e * im);
+    }
+    return power;
   }
 
   /** Writes each entry a + jb as the real block [a, −b, b, a], which is how it acts on (e, f). */
