@@ -2,7 +2,7 @@
 import { InputError } from '../src/errors.js';
 import { type Conditions, copyConditions, initialConditions } from '../src/network/conditions.js';
 import type { LocalControl } from '../src/network/local-control.js';
-import type { Network } from '../src/network/model.js';
+import { isStepped, type Network } from '../src/network/model.js';
 import type { OperatingPoint } from '../src/network/operating-point.js';
 import { type Point, PointTable } from '../src/network/points.js';
 import { settleLocalControls } from '../src/powerflow/local-settling.js';
@@ -34,7 +34,8 @@ export class Plant {
   #solution?: { readonly state?: OperatingPoint };
 
   /** The plant starts with its local controls at rest. Throws an InputError for options that do not fit the network. */
-  constructor(network: Network, options: PlantOptions) {
+  constructor(model: Network, options: PlantOptions) {
+    const network = withWholeRanges(model);
     const { startMs, seed = 1, telemetry = 'scada', noise = {} } = options;
     const table = new PointTable(network);
     const plan = planMeters(network, table, telemetry);
@@ -190,4 +191,15 @@ export class Plant {
       : '';
     return new InputError(`${name} cannot be simulated, since its load flow has no solution (${cause})${hint}`);
   }
+}
+
+/** A model's range may end between two steps, where no real device can stand. */
+function withWholeRanges(network: Network): Network {
+  const rounding = 1e-9;
+  const devices = network.devices.map((device) =>
+    isStepped(device)
+      ? { ...device, min: Math.ceil(device.min - rounding), max: Math.floor(device.max + rounding) }
+      : device,
+  );
+  return { ...network, devices };
 }

@@ -102,6 +102,14 @@ describe('local control', () => {
     expect(plant.moves.at(-1)?.by).toBe('local_control');
   });
 
+  it('stops at the last whole step of a range that ends between two', () => {
+    const devices = twoBus.devices.map((device) => (device.group === 'taps' ? { ...device, max: 2.5 } : device));
+    const position = (options: Parameters<typeof rig>[1]) =>
+      rig({ ...twoBus, devices }, options).valuesAt(10 * MINUTE)['tap/1/position'];
+    expect(position({ loadScale: 2.5 })).toBe(2);
+    expect(position({ faults: [{ kind: 'load_step', value: 2.5, afterMs: MINUTE }] })).toBe(2);
+  });
+
   it('yields again to the next message', () => {
     const { send, valuesAt } = rig(twoBus, { faults: [{ kind: 'load_step', value: 3, afterMs: SECOND }] });
     expect(valuesAt(52 * SECOND)[TAP]).toBe(1);
