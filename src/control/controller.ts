@@ -5,7 +5,7 @@ import type { Network } from '../network/model.js';
 import { PointTable } from '../network/points.js';
 import { Decider, type Decision } from './decider.js';
 import { alarmOf, reportOf } from './device-reports.js';
-import { powerOf, presentFigures, savedPower, viewOf } from './figures.js';
+import { powerOf, presentFigures, SavingMeter, viewOf } from './figures.js';
 import { Fleet } from './fleet.js';
 import { Intake } from './intake.js';
 import { Interlock } from './interlock.js';
@@ -52,6 +52,7 @@ export class Controller implements NetworkController {
   readonly #fleet: Fleet;
   readonly #decider: Decider;
   readonly #interlock: Interlock;
+  readonly #savings = new SavingMeter();
   readonly #stopwatch: () => number;
   #mode: Mode;
   #revision = 0;
@@ -235,7 +236,11 @@ export class Controller implements NetworkController {
     const decided = { ...figures, commands, after: powerOf(after) };
     if (this.#mode === 'advisory') return { ...decided, outcome: moves.length > 0 ? 'advised' : 'steady' };
     this.#send(decision, nowMs);
-    return { ...decided, saved: savedPower(this.#fleet, trial), outcome: moves.length > 0 ? 'commanded' : 'steady' };
+    return {
+      ...decided,
+      saved: this.#savings.read(this.#fleet, trial),
+      outcome: moves.length > 0 ? 'commanded' : 'steady',
+    };
   }
 
   #send({ moves, withdrawn }: Decision, nowMs: number): void {

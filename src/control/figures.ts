@@ -26,15 +26,21 @@ export function presentFigures(
   };
 }
 
-/** Against the same loads with each device back at its baseline. Undefined if that has no solution. */
-export function savedPower(fleet: Fleet, trial: Trial): PowerFigures | undefined {
-  const back = fleet.devices.flatMap((device) => {
-    const value = device.memory.stored.baseline ?? device.setting;
-    return value === device.setting ? [] : [{ device, value }];
-  });
-  const without = trial.predict(back);
-  const { lossesMw, demandMw } = trial.present.state;
-  return without && { lossesMw: without.lossesMw - lossesMw, demandMw: without.demandMw - demandMw };
+/** What control saves against the same loads with each device back at its baseline. */
+export class SavingMeter {
+  #without?: OperatingPoint;
+
+  /** Undefined if the baseline has no solution. */
+  read(fleet: Fleet, trial: Trial): PowerFigures | undefined {
+    const back = fleet.devices.flatMap((device) => {
+      const value = device.memory.stored.baseline ?? device.setting;
+      return value === device.setting ? [] : [{ device, value }];
+    });
+    const without = trial.predict(back, this.#without);
+    const { lossesMw, demandMw } = trial.present.state;
+    this.#without = without;
+    return without && { lossesMw: without.lossesMw - lossesMw, demandMw: without.demandMw - demandMw };
+  }
 }
 
 export function viewOf(last?: { estimate: Estimate; trial: Trial; decision?: Decision }): ControllerView {

@@ -24,14 +24,14 @@ export class Trial {
     return this.#watch.assess(state, this.#estimate.voltageErrorsPu);
   }
 
-  /** The network after `moves`. Undefined if it has no solution. */
-  predict(moves: readonly Move[]): OperatingPoint | undefined {
-    const start = this.#estimate.state;
-    if (moves.length === 0) return start;
-    const settings = start.conditions.settings.slice();
+  /** The network after `moves`, solved from `start`. Undefined if it has no solution. */
+  predict(moves: readonly Move[], start = this.#estimate.state): OperatingPoint | undefined {
+    const { state } = this.#estimate;
+    if (moves.length === 0) return state;
+    const settings = state.conditions.settings.slice();
     for (const { device, value } of moves) settings[device.index] = value;
     const result = this.#loadFlow.solve(
-      { ...start.conditions, settings },
+      { ...state.conditions, settings },
       { start, reactiveLimits: this.#reactiveLimits },
     );
     return result.converged ? result.state : undefined;
