@@ -1,30 +1,38 @@
 /** The frames of `vvo solve --frames`. */
 import { readFrame } from '../bus/frame.js';
 import { describePlace, InputError } from '../errors.js';
-import { readText } from '../formats/text.js';
+import { readStandardInput, readText, STANDARD_INPUT } from '../formats/text.js';
 import type { PresentNetwork, Values } from '../library/values.js';
 import type { PointValue } from '../network/point-values.js';
+import { rangeText } from './network-text.js';
 import { warn } from './output.js';
 
 const MOST_WARNINGS = 20;
 
 /** As on the bus, values of bad quality and unknown points are passed over. A frame that cannot be read is refused. */
-export function* framesOf(file: string, present: PresentNetwork): Generator<Values> {
-  const unknown = new Set<string>();
+export function* framesOf(path: string, present: PresentNetwork): Generator<Values> {
+  const [file, text] = path === '-' ? [STANDARD_INPUT, readStandardInput()] : [path, readText(path)];
+  const warnedOf = new Set<string>();
   let count = 0;
-  for (const { json, line } of documentsOf(readText(file === '-' ? '/dev/stdin' : file), file)) {
+  for (const { json, line } of documentsOf(text, file)) {
     const place = { file, line };
     const { frame, rejects } = readFrame(json, { defaultTimeMs: 0, maxPoints: Infinity });
     if (!frame || rejects.length > 0) throw new InputError(rejects[0].message, place);
+    const warnOnce = (point: string, problem: string): void => {
+      if (warnedOf.has(point) || warnedOf.add(point).size > MOST_WARNINGS) return;
+      warn(`${describePlace(place)}: ${problem}`);
+    };
     const values: Record<string, PointValue> = {};
     for (const { point, value, quality } of frame.readings) {
-      if (present.points.resolve(point)) {
-        if (quality !== 'bad') values[point] = value;
-      } else if (!unknown.has(point) && unknown.add(point).size <= MOST_WARNINGS) {
-        warn(`${describePlace(place)}: the model has no point "${point}", which is passed over`);
-      }
+      if (!present.points.resolve(point)) warnOnce(point, `${present.whyUnknown(point)}; it is passed over`);
+      else if (quality !== 'bad') values[point] = value;
     }
-    present.resolve(values, place);
+    for (const { point, value } of present.resolve(values, place)) {
+      if (point.type !== 'setting') continue;
+      const device = present.network.devices[point.device];
+      if (Number(value) >= device.min && Number(value) <= device.max) continue;
+      warnOnce(point.name, `${point.name} is ${value}, outside its range of ${rangeText(device)}`);
+    }
     count++;
     yield values;
   }

@@ -16,7 +16,11 @@ import { writeWhole } from './files.js';
 import { warn } from './output.js';
 
 /** Checks `file` at once, and returns what writes it. */
-export function solutionWriter({ network, config }: LoadedModel, file: string): (state: OperatingPoint) => void {
+export function solutionWriter(
+  { network, config }: LoadedModel,
+  file: string,
+  hasFrames: boolean,
+): (state: OperatingPoint) => void {
   const { path, format } = modelSource(config.model);
   const extension = format === 'matpower' ? '.m' : '.dss';
   if (extname(file).toLowerCase() !== extension) {
@@ -28,6 +32,7 @@ export function solutionWriter({ network, config }: LoadedModel, file: string): 
   }
   if (format === 'opendss') {
     if (config.loads) warn(`${file} keeps the script's own load models, and not those under "loads"`);
+    if (hasFrames) warn(`${file} keeps the script's own loads and switches, and not those of the frames`);
     const script = readOpenDss(path, restingSettings);
     return (state) =>
       writeWhole(

@@ -3,6 +3,7 @@ import type { Solution } from '../library/session.js';
 import type { SolveReport } from '../library/solve-report.js';
 import { isStepped, type Network } from '../network/model.js';
 import type { OperatingPoint } from '../network/operating-point.js';
+import { findViolations } from '../vvo/limits.js';
 import type { OptimiserOptions } from '../vvo/types.js';
 import { contentsOf, figure, rangeText, section, serviceVoltages, settingText } from './network-text.js';
 import { counted, fixed, power, table } from './output.js';
@@ -40,7 +41,7 @@ export function solveText(network: Network, options: OptimiserOptions, solution:
     ...section(['setpoint', 'before', 'after', 'range'], setpointRows(network, solution, all), all),
     ...section(['violated limit', 'value', 'limit', 'beyond by'], violations, all),
     ...bindingText(report, goal === 'losses' || goal === 'energy', all),
-    ...notes(network, options, report),
+    ...notes(network, options, solution),
   ];
 }
 
@@ -84,10 +85,18 @@ function bindingText({ binding, status }: SolveReport, isPower: boolean, all: bo
   return [...section(['binding limit', 'side', 'limit', 'eased by', 'saves'], rows, true), ...more];
 }
 
-function notes({ kind, devices }: Network, { objective }: OptimiserOptions, report: SolveReport): string[] {
+function notes(network: Network, options: OptimiserOptions, solution: Solution): string[] {
+  const { kind, devices } = network;
+  const { objective } = options;
+  const { report } = solution;
   const stepped = devices.filter((device) => isStepped(device) && Object.hasOwn(report.setpoints, device.point));
   const gap = report.objective?.stepping_gap;
   const lines = [
+    report.dead_buses && `The figures leave out ${deadText(report.dead_buses)}, which no source feeds.`,
+    whyWorse(network, options, solution),
+    objective === 'energy' &&
+      hasConstantLoad(solution) &&
+      'The loads do not follow their voltage, so energy saves no more than losses does. Give them ZIP shares.',
     report.status === 'optimal' &&
       stepped.length > 0 &&
       gap &&
@@ -97,6 +106,34 @@ function notes({ kind, devices }: Network, { objective }: OptimiserOptions, repo
       'Least losses tends to push voltages up. To lower the power that a feeder draws, use --objective energy.',
   ].filter((line) => typeof line === 'string');
   return lines.length > 0 ? ['', ...lines] : [];
+}
+
+/** An optimum can cost more than the present settings, where those break a limit. */
+function whyWorse(network: Network, options: OptimiserOptions, { before, after }: Solution): string | undefined {
+  const { objective = 'losses' } = options;
+  if (!before || !after || (objective !== 'losses' && objective !== 'energy')) return undefined;
+  const key = objective === 'losses' ? 'lossesMw' : 'demandMw';
+  if (!isApart(before[key], after[key]) || after[key] < before[key]) return undefined;
+  const broken = findViolations(network, before, options);
+  if (broken.length === 0) return undefined;
+  const [{ point, value, limit }] = broken;
+  const first = `${point} is ${figure(value)} (limit ${figure(limit)})`;
+  const rise = objective === 'losses' ? 'Losses rise' : 'Demand rises';
+  return `${rise} because the present settings break ${counted(broken.length, 'limit')}: ${first}${broken.length > 1 ? ', and so on' : ''}.`;
+}
+
+/** True where the setpoints change the losses, and leave the load as it was. */
+function hasConstantLoad({ before, after }: Solution): boolean {
+  if (!before || !after || !isApart(before.lossesMw, after.lossesMw)) return false;
+  return !isApart(before.demandMw - before.lossesMw, after.demandMw - after.lossesMw);
+}
+
+function isApart(first: number, second: number): boolean {
+  return Math.abs(first - second) > 1e-7 * Math.abs(first);
+}
+
+function deadText(buses: readonly string[]): string {
+  return counted(buses.length, 'dead bus', 'dead buses');
 }
 
 export function traceText({ trace = [] }: SolveReport): string[] {
@@ -115,9 +152,14 @@ const FRAME_COLUMNS = ['frame', 'status    ', 'start', 'iterations', 'solve ms',
 export const FRAME_HEADER = FRAME_COLUMNS.join('  ');
 
 export function frameLine(frame: number, report: SolveReport): string {
-  const { status, warm_start, iterations, solve_ms, losses, cause, violations } = report;
+  const { status, warm_start, iterations, solve_ms, losses, cause, violations, dead_buses } = report;
   const figures = [losses.before_mw, losses.after_mw].map((mw) => (mw === null ? '-' : power(mw)));
   const cells = [frame, status.padEnd(10), warm_start ? 'warm' : 'cold', iterations, fixed(solve_ms, 2), ...figures];
-  const remark = cause ?? (violations.length > 0 ? counted(violations.length, 'violation') : '');
+  const remarks = [
+    cause,
+    violations.length > 0 && counted(violations.length, 'violation'),
+    dead_buses && deadText(dead_buses),
+  ];
+  const remark = remarks.filter(Boolean).join(', ');
   return [...cells.map((cell, at) => String(cell).padStart(FRAME_COLUMNS[at].length)), remark].join('  ').trimEnd();
 }

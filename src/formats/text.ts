@@ -8,6 +8,8 @@ const MIB = 2 ** 20;
 /** Ten times the largest public case. */
 export const MAX_TEXT_BYTES = 256 * MIB;
 
+export const STANDARD_INPUT = 'standard input';
+
 const FILE_PROBLEMS: Record<string, string> = {
   ENOENT: 'no such file or folder',
   ENOTDIR: 'no such file or folder',
@@ -29,17 +31,25 @@ export function readText(path: string, maxBytes: number = MAX_TEXT_BYTES): strin
   return decodeText(readBytes(path, maxBytes), path);
 }
 
+/** The same for standard input, by its descriptor: /dev/stdin cannot be opened on a socket, or on Windows. */
+export function readStandardInput(): string {
+  return decodeText(
+    readBytes(STANDARD_INPUT, MAX_TEXT_BYTES, () => 0),
+    STANDARD_INPUT,
+  );
+}
+
 /** A failure of the file system, in the user's terms. */
 export function fileError(error: unknown, file: string): InputError {
   if (error instanceof InputError) return error;
   return new InputError(FILE_PROBLEMS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error), { file });
 }
 
-function readBytes(file: string, maxBytes: number): Buffer {
+function readBytes(file: string, maxBytes: number, open: () => number = () => openSync(file, 'r')): Buffer {
   const tooLarge = (): InputError => new InputError(`is larger than the limit of ${maxBytes / MIB} MiB`, { file });
   let descriptor: number | undefined;
   try {
-    descriptor = openSync(file, 'r');
+    descriptor = open();
     const { size } = fstatSync(descriptor);
     if (size > maxBytes) throw tooLarge();
     // A pipe has no size, so the limit is also kept while reading.
@@ -47,7 +57,7 @@ function readBytes(file: string, maxBytes: number): Buffer {
     let length = 0;
     for (;;) {
       if (length === buffer.length) buffer = Buffer.concat([buffer], Math.min(2 * length, maxBytes + 1));
-      const count = readSync(descriptor, buffer, length, buffer.length - length, null);
+      const count = readSome(descriptor, buffer.subarray(length));
       if (count === 0) return buffer.subarray(0, length);
       length += count;
       if (length > maxBytes) throw tooLarge();
@@ -55,7 +65,19 @@ function readBytes(file: string, maxBytes: number): Buffer {
   } catch (error) {
     throw fileError(error, file);
   } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
+    if (descriptor !== undefined && descriptor !== 0) closeSync(descriptor);
+  }
+}
+
+/** An inherited descriptor may be non-blocking, and then has to be asked again. */
+function readSome(descriptor: number, into: Buffer): number {
+  for (;;) {
+    try {
+      return readSync(descriptor, into);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+    }
   }
 }
 

@@ -34,6 +34,8 @@ export interface SolveReport {
   readonly objective?: { readonly value: number; readonly continuous: number; readonly stepping_gap: number };
   readonly setpoints: Readonly<Record<string, number>>;
   readonly violations: readonly Violation[];
+  /** The buses that no source feeds, if there are any. Their load is not served, and is in no figure. */
+  readonly dead_buses?: readonly string[];
   /** The most valuable first. */
   readonly binding: readonly {
     readonly point: string;

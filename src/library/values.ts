@@ -20,6 +20,8 @@ export interface Assignment {
 export class PresentNetwork {
   readonly conditions: Conditions;
   readonly points: PointTable;
+  /** Devices whose own switch is at "local". */
+  readonly inLocalMode = new Set<number>();
   readonly #loadFlow: LoadFlow;
   /** Devices whose setting was given, and which so do not follow their local control. */
   readonly #pinned = new Set<number>();
@@ -34,7 +36,7 @@ export class PresentNetwork {
   resolve(values: Values, place?: Place): Assignment[] {
     const assignments = Object.entries(values).map(([name, given]): Assignment => {
       const resolved = this.points.resolve(name);
-      if (!resolved) throw new InputError(`the model has no point "${name}"; vvo check lists them`, place);
+      if (!resolved) throw new InputError(this.whyUnknown(name), place);
       const { point, scale } = resolved;
       const problem = valueProblem(this.network, point, given);
       if (problem) throw new InputError(`"${name}" must be ${problem}, not ${given}`, place);
@@ -44,11 +46,18 @@ export class PresentNetwork {
     return this.network.kind === 'balanced' ? assignments : assignments.sort((a, b) => width(b) - width(a));
   }
 
+  whyUnknown(name: string): string {
+    const inPu = this.points.resolve(name.replace(/\/vm_kv\b/i, '/vm_pu'));
+    if (inPu) return `"${name}" is at a bus with no base voltage in the model, so give ${inPu.point.name}`;
+    return `the model has no point "${name}" (vvo check lists them)`;
+  }
+
   /** Results of a load flow, such as voltages and flows, are passed over. */
   write(assignments: readonly Assignment[]): void {
     for (const { point, value } of assignments) {
       writePoint(this.network, this.conditions, point, value);
       if (point.type === 'setting') this.#pinned.add(point.device);
+      if (point.type === 'local-mode') this.inLocalMode[value ? 'add' : 'delete'](point.device);
     }
   }
 

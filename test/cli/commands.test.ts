@@ -1,7 +1,9 @@
 /** powerflow, solve, init and check, run as a user runs them. */
+import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { loadModel } from '../../src/index.js';
+import { packagePath } from '../../src/package-path.js';
 import { scratch } from '../support/scratch.js';
 import { smallCase } from '../support/small-case.js';
 import { spawnVvo } from '../support/vvo-process.js';
@@ -44,6 +46,62 @@ describe('vvo solve', () => {
     ]) {
       expect(stdout).toMatch(line);
     }
+  });
+
+  it('says why losses rise, and when energy cannot save more', async () => {
+    const [plain, wide, constant, following] = await Promise.all([
+      vvo('solve', 'ieee14'),
+      vvo('solve', 'ieee14', ...BAND),
+      vvo('solve', 'ieee14', ...BAND, '--objective', 'energy'),
+      vvo('solve', packagePath('config', 'feeder33-cvr.yaml')),
+    ]);
+    // The file has buses 6, 7 and 8 above 1.06 pu, and its slack below its least reactive power.
+    expect(plain.stdout).toContain('Losses rise because the present settings break 4 limits: bus/6/vm_pu is 1.07 (');
+    expect(wide.stdout).not.toContain('rise');
+    expect(constant.stdout).toContain('do not follow their voltage');
+    expect(following.stdout).toMatch(/^Optimal for energy(?!.*do not follow)/ms);
+  });
+
+  it("warns of a voltage limit that crosses the model's other one", async () => {
+    const warningsOf = async (limits: object) => (await loadModel('ieee14', { limits })).warnings;
+    expect(await warningsOf({ vmin_pu: 1.08 })).toEqual([expect.stringContaining("above the model's highest, 1.06")]);
+    expect(await warningsOf({ vmax_pu: 0.9 })).toEqual([expect.stringContaining("below the model's lowest, 0.94")]);
+    expect(await warningsOf({ vmin_pu: 1.08, vmax_pu: 1.1 })).toEqual([]);
+  });
+
+  it('reads frames from a parent process, and tells of dead buses and doubtful values', () => {
+    const input = [
+      { 'branch/14/in_service': false },
+      { 'branch/14/in_service': true, 'bus/9/vm_kv': 14, 'capacitor/9/steps': 9 },
+    ].map((values) => JSON.stringify({ values }));
+    const args = [packagePath('dist/src/cli/main.js'), 'solve', 'ieee14', ...BAND, '--frames', '-'];
+    const { status, stdout, stderr } = spawnSync(process.execPath, args, { input: input.join('\n'), encoding: 'utf8' });
+    expect(status).toBe(0);
+    expect(stdout).toMatch(/^ +1 +optimal .* 1 dead bus\n +2 +optimal .* MW\n/m);
+    expect(stderr).toMatch(/standard input:2: "bus\/9\/vm_kv" is at a bus with no base voltage/);
+    expect(stderr).toMatch(/standard input:2: capacitor\/9\/steps is 9, outside its range of 0 to 4/);
+  });
+
+  it('leaves a device in local mode where it is, until it is released', async () => {
+    const solver = (await loadModel('ieee14', { limits: { vmin_pu: 0.95, vmax_pu: 1.1 } })).solver();
+    const free = solver.solve();
+    const held = solver.solve(
+      { 'tap/9/local': true, 'tap/9/position': 2, 'generator/3/local': 1 },
+      { allValues: true },
+    );
+    expect(held.values).toMatchObject({ 'tap/9/position': 2, 'bus/3/vm_pu': expect.closeTo(1.01, 6) });
+    expect(Object.keys(free.setpoints).filter((point) => !(point in held.setpoints))).toEqual([
+      'generator/3/vm_setpoint_pu',
+      'tap/9/position',
+    ]);
+    const released = solver.solve({ 'tap/9/local': false, 'generator/3/local': 0 });
+    expect(released.losses.after_mw).toBeCloseTo(free.losses.after_mw, 2);
+  });
+
+  it("warns that a feeder's script of setpoints lacks the frames", async () => {
+    const path = scratch({ 'a.jsonl': '{"values":{}}' });
+    const { stderr } = await vvo('solve', 'solar-feeder', '--frames', path('a.jsonl'), '--out', path('a.dss'));
+    expect(stderr).toContain('not those of the frames');
   });
 
   it('names the violated limits, and exits with 1', async () => {

@@ -53,7 +53,9 @@ async function run(modelName: string, flags: Flags): Promise<void> {
   const model = await loadModel(modelName, { ...optimisationOverrides(flags), name: flags.name });
   warnOfModel(model.network);
   const write =
-    flags.out === undefined ? undefined : (await import('../solve-out.js')).solutionWriter(model, flags.out);
+    flags.out === undefined
+      ? undefined
+      : (await import('../solve-out.js')).solutionWriter(model, flags.out, flags.frames !== undefined);
   const session = new Session(model);
   const last = await (flags.frames === undefined
     ? solveOnce(session, flags)

@@ -9,7 +9,16 @@ export type Changes = Pick<ModelConfig, 'add' | 'devices' | 'loads' | 'limits' |
 /** Each hint at a misspelt name searches the whole model. */
 const MOST_HINTS = 20;
 
-const LISTS = ['elements', 'units', 'ports', 'regulatedNodes', 'devices', 'voltageLimits', 'localControls'] as const;
+const LISTS = [
+  'elements',
+  'units',
+  'ports',
+  'regulatedNodes',
+  'devices',
+  'voltageLimits',
+  'localControls',
+  'warnings',
+] as const;
 type List = (typeof LISTS)[number];
 
 /** Refuses the entry at hand, at one of its keys if that is given. */

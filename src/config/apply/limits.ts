@@ -15,6 +15,7 @@ export function setVoltageLimits(draft: Draft): void {
   const { voltageLimits, buses, nodes } = draft.network;
   const crossing = crossingOf(limits);
   if (crossing) draft.problems.add(new InputError(crossing, placeOf(draft.changes, 'limits', 'vmin_pu')));
+  draft.network.warnings.push(...crossingsOfModel(voltageLimits, limits));
   voltageLimits.forEach((limit, index) => {
     if (limit.service) voltageLimits[index] = withBand(limit, limits);
   });
@@ -33,6 +34,22 @@ export function setVoltageLimits(draft: Draft): void {
 
 function crossingOf({ vmin_pu = 0, vmax_pu = Infinity }: Band): string | undefined {
   return vmin_pu > vmax_pu ? `the lowest voltage, ${vmin_pu} pu, is above the highest, ${vmax_pu} pu` : undefined;
+}
+
+/** The band that is left has no width, which is rarely what was meant. */
+function crossingsOfModel(limits: readonly VoltageLimit[], { vmin_pu, vmax_pu }: Band): string[] {
+  if ((vmin_pu === undefined) === (vmax_pu === undefined)) return [];
+  const crossed = limits.find(
+    ({ service, min, max }) => service && min < max && ((vmin_pu ?? min) > max || (vmax_pu ?? max) < min),
+  );
+  if (!crossed) return [];
+  const problem =
+    vmin_pu === undefined
+      ? `the highest voltage, ${vmax_pu} pu, is below the model's lowest, ${crossed.min} pu`
+      : `the lowest voltage, ${vmin_pu} pu, is above the model's highest, ${crossed.max} pu`;
+  return [
+    `${problem} at ${crossed.point}; such a voltage must be exactly ${vmin_pu ?? vmax_pu} pu, unless you give both limits`,
+  ];
 }
 
 /** A bound that is given alone takes the model's other bound with it, rather than cross it. */
