@@ -43,7 +43,10 @@ export abstract class InteriorPoint {
     return this.sides.penaltyCost;
   }
 
-  /** Once it has converged, the iterate holds the solution, and the problem was last evaluated there. */
+  /**
+   * Once it has converged, the iterate holds the solution, and the problem was last evaluated there. If it is overdue,
+   * the iterate holds the point that it reached, from which a warm run can go on.
+   */
   run(iterate: Iterate, { warm, maxIterations, onIteration, isOverdue }: RunOptions): Outcome {
     const { step, sides } = this;
     this.iterations = 0;
@@ -56,7 +59,10 @@ export abstract class InteriorPoint {
       onIteration?.({ iteration: this.iterations, mu: sides.gap / sides.pairs, primalResidual, dualResidual });
       if (!Number.isFinite(primalResidual + dualResidual + sides.gap + step.objective)) return 'stalled';
       if (this.isConverged(iterate, primalResidual)) break;
-      if (isOverdue?.()) return 'overdue';
+      if (isOverdue?.()) {
+        sides.store(iterate);
+        return 'overdue';
+      }
       if (this.iterations >= maxIterations || !this.advance(iterate, primalResidual)) return 'stalled';
     }
     // A hard row's penalty is finite too, and a multiplier near it means that the row is passed.

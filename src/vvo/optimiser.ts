@@ -5,22 +5,33 @@ import { Iterate } from '../pdipm/iterate.js';
 import { bindingLimits, bindingRows } from './binding.js';
 import { Formulation } from './formulation.js';
 import { findViolations } from './limits.js';
-import { Relaxation, SolveFailure } from './relaxation.js';
+import { Relaxation, SolveFailure, SolveOverdue } from './relaxation.js';
 import { Stepping } from './stepping.js';
 import type { OptimiserOptions, Optimum, SolveRequest, SolveResult } from './types.js';
 import type { Windows } from './windows.js';
 
-/** The Volt/VAR optimum of one network. It is analysed once, and each solve starts from the last. */
+/** What an earlier solve has left for the next of its kind. */
+interface Start {
+  readonly iterate: Iterate;
+  isWarm: boolean;
+}
+
+/** The Volt/VAR optimum of one network. It is analysed once, and each solve starts from the last of its kind. */
 export class Optimiser {
   readonly #network: Network;
   readonly #options: OptimiserOptions;
   readonly #formulation: Formulation;
   readonly #relaxation: Relaxation;
   readonly #stepping: Stepping;
-  /** The last solution with fractional steps, and the nodes that were live in it. */
-  readonly #relaxed: Iterate;
+  /** The last solution with fractional steps. */
+  readonly #relaxed: Start;
+  /**
+   * The same for a continuous solve within the request's own bounds. A controller asks for that goal and for whole steps
+   * in turn, within bounds so far apart that either is a poor start for the other.
+   */
+  readonly #goal: Start;
+  /** The nodes that were live in the last solve. */
   readonly #live: Uint8Array;
-  #isWarm = false;
 
   constructor(network: Network, options: OptimiserOptions = {}) {
     this.#network = network;
@@ -28,7 +39,9 @@ export class Optimiser {
     this.#formulation = new Formulation(network, options);
     this.#relaxation = new Relaxation(this.#formulation, options.method);
     this.#stepping = new Stepping(this.#formulation, this.#relaxation);
-    this.#relaxed = new Iterate(this.#formulation.problem.structure);
+    const { structure } = this.#formulation.problem;
+    this.#goal = { iterate: new Iterate(structure), isWarm: false };
+    this.#relaxed = { iterate: new Iterate(structure), isWarm: false };
     this.#live = new Uint8Array(network.nodes.length);
   }
 
@@ -39,7 +52,8 @@ export class Optimiser {
       this.#load(conditions, request);
       return this.#stepping.isNeeded() ? this.#solveFree(request) : this.#solveHeld(request);
     } catch (error) {
-      this.#forget();
+      // An overdue solve keeps what it has found, or a network whose cold solve is too slow would never get a warm one.
+      if (!(error instanceof SolveOverdue)) this.#forget();
       if (!(error instanceof SolveFailure)) throw error;
       const { iterations, fellBack, trace } = relaxation;
       return { status: 'failed', cause: error.message, iterations, warmStart: false, fellBack, trace };
@@ -58,18 +72,18 @@ export class Optimiser {
   }
 
   #forget(): void {
-    this.#isWarm = this.#stepping.isWarm = false;
+    this.#goal.isWarm = this.#relaxed.isWarm = this.#stepping.isWarm = false;
   }
 
   #solveFree(request: SolveRequest): Optimum {
     const { windows } = this.#formulation;
     const stepping = this.#stepping;
-    const warmStart = this.#relaxation.solveFirst(windows, this.#relaxed, this.#isWarm);
+    const start = request.continuous && request.lowest ? this.#goal : this.#relaxed;
+    const warmStart = this.#solveFirst(start);
     const continuousObjective = this.#relaxation.objective;
-    this.#isWarm = true;
+    if (request.continuous) return this.#optimum(start.iterate, windows, request, warmStart, continuousObjective);
     stepping.isWarm &&= warmStart;
-    if (request.continuous) return this.#optimum(this.#relaxed, windows, request, warmStart, continuousObjective);
-    stepping.round(this.#relaxed);
+    stepping.round(start.iterate);
     return this.#optimum(stepping.iterate, stepping.answer, request, warmStart, continuousObjective);
   }
 
@@ -77,10 +91,17 @@ export class Optimiser {
   #solveHeld(request: SolveRequest): Optimum {
     const { windows } = this.#formulation;
     const stepping = this.#stepping;
-    const warmStart = this.#relaxation.solveFirst(windows, stepping.iterate, stepping.isWarm);
+    const warmStart = this.#solveFirst(stepping);
     stepping.adopt(windows);
-    this.#isWarm &&= warmStart;
     return this.#optimum(stepping.iterate, windows, request, warmStart, this.#relaxation.objective);
+  }
+
+  /** True if it started warm, and stayed so. */
+  #solveFirst(start: Start): boolean {
+    const wasWarm = start.isWarm;
+    // Already now, since a solve that is overdue leaves a start too.
+    start.isWarm = true;
+    return this.#relaxation.solveFirst(this.#formulation.windows, start.iterate, wasWarm);
   }
 
   /** Describes the solution that the relaxation has just found. */

@@ -22,6 +22,9 @@ const SCALED_OBJECTIVE = { least: 0.01, most: 10 };
 /** Ends a solve that cannot go on. */
 export class SolveFailure extends Error {}
 
+/** Ends a solve that has run out of time. The iterate that it was working on is fit to go on from. */
+export class SolveOverdue extends SolveFailure {}
+
 /** Solves the problem with fractional settings inside given windows: warm where it can, and cold where it must. */
 export class Relaxation {
   /** Since `begin`. */
@@ -102,7 +105,7 @@ export class Relaxation {
     const onIteration = trace ? (progress: Progress) => this.#record(iterate, progress) : undefined;
     const outcome = this.#solver.run(iterate, { warm, maxIterations, isOverdue, onIteration });
     this.iterations += this.#solver.iterations;
-    if (outcome === 'overdue') throw new SolveFailure('the solve was overdue');
+    if (outcome === 'overdue') throw new SolveOverdue('the solve was overdue');
     return outcome === 'converged';
   }
 

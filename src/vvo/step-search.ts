@@ -69,7 +69,13 @@ export class StepSearch {
     }
   }
 
-  run(): Branch {
+  /** The best whole steps so far. */
+  get best(): Branch | undefined {
+    return this.#best;
+  }
+
+  /** Ends with a `best`, or throws. */
+  run(): void {
     const root = this.#root;
     const start = this.#fixMostInBatches(root);
     const isThorough = start === root && !this.#formulation.hasStepCosts;
@@ -84,7 +90,6 @@ export class StepSearch {
     }
     this.#tryPresentSteps();
     if (!this.#best) throw new SolveFailure(NO_STEPS);
-    return this.#best;
   }
 
   #fixMostInBatches(root: Branch): Branch {

@@ -1,7 +1,7 @@
 import { Iterate } from '../pdipm/iterate.js';
 import type { Formulation } from './formulation.js';
 import { type Relaxation, SolveFailure } from './relaxation.js';
-import { NO_STEPS, StepSearch, WHOLE_WITHIN, WORTHWHILE_GAIN } from './step-search.js';
+import { type Branch, NO_STEPS, StepSearch, WHOLE_WITHIN, WORTHWHILE_GAIN } from './step-search.js';
 import { nearestStep, type Windows } from './windows.js';
 
 /** The last answer is kept while its gap to the fractional optimum is at most this many times its least so far. */
@@ -48,14 +48,23 @@ export class Stepping {
     const { merit } = relaxation;
     const search = new StepSearch(this.#formulation, relaxation, this.#stepped, relaxed);
     if (!this.#tryShortcut(relaxed)) {
-      const best = search.run();
-      this.adopt(best);
-      this.iterate.copyFrom(best.iterate);
+      try {
+        search.run();
+      } finally {
+        // Also the best of a search that is overdue, so that the next solve need not begin it again.
+        if (search.best) this.#keep(search.best, merit);
+      }
       if (!relaxation.solveWarm(this.answer, this.iterate)) throw new SolveFailure(NO_STEPS);
       this.#gap = Infinity;
     }
     this.#gap = Math.min(this.#gap, Math.max(0, relaxation.merit - merit));
     this.isWarm = true;
+  }
+
+  #keep(best: Branch, relaxedMerit: number): void {
+    this.adopt(best);
+    this.iterate.copyFrom(best.iterate);
+    this.#gap = Math.max(0, best.merit - relaxedMerit);
   }
 
   /** Tries the relaxation's own settings if they are whole, and else the last answer's. */
@@ -78,7 +87,6 @@ export class Stepping {
       isSame &&= low[control] === last;
     }
     if (!isSame) this.iterate.copyFrom(relaxed);
-    this.isWarm = false;
     const allowedGap = (isSame ? GAP_GROWTH * this.#gap : 0) + WORTHWHILE_GAIN * Math.abs(objective * problem.scale);
     return this.#relaxation.solveWarm(this.answer, this.iterate) && this.#relaxation.merit - merit <= allowedGap;
   }
