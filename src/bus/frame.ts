@@ -20,6 +20,8 @@ export interface Reading {
 export interface Frame {
   readonly timeMs: number;
   readonly readings: readonly Reading[];
+  /** True if it had values and none could be read. Unlike an empty frame, it does not say that nothing has changed. */
+  readonly isSpoilt?: boolean;
 }
 
 /** There is no `frame` if the whole message was refused. */
@@ -61,11 +63,12 @@ export function readFrame(json: unknown, options: FrameOptions = {}): ParsedFram
     if ('cause' in result) rejects.push(result);
     else readings.push(result);
   }
-  return { frame: { timeMs, readings }, rejects };
+  const isSpoilt = readings.length === 0 && rejects.length > 0;
+  return { frame: { timeMs, readings, ...(isSpoilt && { isSpoilt }) }, rejects };
 }
 
 /** One value, bare or with its quality. One of bad quality needs no number, and then has NaN. */
-export function readValue(point: string, given: unknown): Reading | Reject {
+function readValue(point: string, given: unknown): Reading | Reject {
   const bare = readScalar(given);
   if (bare !== undefined) return { point, value: bare, quality: 'good' };
   if (!isQualified(given)) return badValue(point, `${quote(given)} is not a number or a state`);

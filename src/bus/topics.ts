@@ -7,10 +7,10 @@ const RESERVED: Record<Protocol, RegExp> = {
   nats: /[.*>%\s\p{Cc}]/gu,
 };
 
-export const SEPARATOR: Record<Protocol, string> = { mqtt: '/', nats: '.' };
+const SEPARATOR: Record<Protocol, string> = { mqtt: '/', nats: '.' };
 
 /** A user's name as one level of a topic: what the broker would read as a separator or wildcard is %-encoded. */
-export function topicLevel(protocol: Protocol, name: string): string {
+function topicLevel(protocol: Protocol, name: string): string {
   return name.replace(RESERVED[protocol], (character) =>
     Buffer.from(character).toString('hex').toUpperCase().replace(/../g, '%$&'),
   );

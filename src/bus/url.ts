@@ -26,7 +26,7 @@ export interface Endpoint {
 }
 
 /** No error repeats the URL, since one that cannot be read may hold a password anywhere. */
-export function parseUrl(url: string): Endpoint[] {
+function parseUrl(url: string): Endpoint[] {
   const endpoints = url.split(/,(?=\s*[a-z]+:\/\/)/i).map((one) => parseEndpoint(one.trim()));
   if (endpoints.length > 1 && endpoints.some(({ protocol }) => protocol !== 'nats')) {
     throw new InputError('only NATS takes several servers in one bus URL');

@@ -1,5 +1,6 @@
 /** Estimate, optimise and decide for one network. It does no I/O and has no clock: time is an argument. */
 import { Estimator } from '../estimation/estimator.js';
+import { DEFAULT_CLOCK_SKEW_MS } from '../estimation/readings.js';
 import type { Estimate, EstimateResult, FailedEstimate, StateEstimator } from '../estimation/types.js';
 import type { Network } from '../network/model.js';
 import { PointTable } from '../network/points.js';
@@ -171,6 +172,10 @@ export class Controller implements NetworkController {
     if (nowMs - newestMs > this.#intake.staleAfterMs) {
       const [age, allowed] = [nowMs - newestMs, this.#intake.staleAfterMs].map((ms) => Math.round(ms / 100) / 10);
       return this.#hold('stale_data', `the newest frame is ${age} s old, and may be ${allowed} s`);
+    }
+    if (newestMs > nowMs + DEFAULT_CLOCK_SKEW_MS) {
+      const aheadS = Math.round((newestMs - nowMs) / 1000);
+      return this.#hold('stale_data', `the clock was set back, to ${aheadS} s before the newest frame`);
     }
     if (!isNew && this.#standing) return this.#repeat(this.#standing);
     if (!isNew && this.#interlock.isHolding) return this.#idle();

@@ -70,7 +70,7 @@ export class Decider {
   }
 
   trialOf(estimate: Estimate): Trial {
-    return new Trial(this.#loadFlow, this.watch, estimate, true);
+    return new Trial(this.#loadFlow, this.watch, estimate);
   }
 
   /** `isAdvice` where the moves will not be carried out. */

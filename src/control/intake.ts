@@ -1,6 +1,6 @@
 /** Takes frames into the store of readings, and tells when they have stopped coming. */
 import { DEFAULT_CLOCK_SKEW_MS, Readings, type Sample } from '../estimation/readings.js';
-import type { PointTable } from '../network/points.js';
+import { canHold, type PointTable } from '../network/points.js';
 import type { Frame, FrameReceipt, QualifiedValue, RefusedValue } from './types.js';
 
 const GAPS_KEPT = 8;
@@ -69,9 +69,7 @@ export class Intake {
     const { point, scale } = resolved;
     const qualified: QualifiedValue = typeof given === 'object' && given !== null ? given : { value: given };
     const { value, quality, accuracy, timeMs = frameMs } = qualified;
-    const isState = point.type === 'unit-state' || point.type === 'element-state' || point.type === 'local-mode';
-    const fits = isState ? typeof value === 'boolean' || value === 0 || value === 1 : Number.isFinite(value);
-    if (!fits && quality !== 'bad') return 'wrong_type';
+    if (!canHold(point, value) && quality !== 'bad') return 'wrong_type';
     if (!(timeMs <= nowMs + DEFAULT_CLOCK_SKEW_MS)) return 'future';
     if (timeMs <= (this.readings.get(point.name)?.timeMs ?? -Infinity)) return 'old';
     return { point, value: Number(value) * scale, quality, timeMs, accuracy: accuracy && accuracy * scale };

@@ -10,13 +10,11 @@ export class Trial {
   readonly #loadFlow: LoadFlow;
   readonly #watch: LimitWatch;
   readonly #estimate: Estimate;
-  readonly #reactiveLimits: boolean;
 
-  constructor(loadFlow: LoadFlow, watch: LimitWatch, estimate: Estimate, reactiveLimits: boolean) {
+  constructor(loadFlow: LoadFlow, watch: LimitWatch, estimate: Estimate) {
     this.#loadFlow = loadFlow;
     this.#watch = watch;
     this.#estimate = estimate;
-    this.#reactiveLimits = reactiveLimits;
     this.present = this.assess(estimate.state);
   }
 
@@ -30,10 +28,7 @@ export class Trial {
     if (moves.length === 0) return state;
     const settings = state.conditions.settings.slice();
     for (const { device, value } of moves) settings[device.index] = value;
-    const result = this.#loadFlow.solve(
-      { ...state.conditions, settings },
-      { start, reactiveLimits: this.#reactiveLimits },
-    );
+    const result = this.#loadFlow.solve({ ...state.conditions, settings }, { start, reactiveLimits: true });
     return result.converged ? result.state : undefined;
   }
 

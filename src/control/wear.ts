@@ -23,7 +23,7 @@ const SETTLES_AFTER_CYCLES = 3;
 const SEARCH_AGAIN = { cycles: 5, ms: 5 * MINUTE_MS };
 
 /** Whether one kind of device, stepped or continuous, is on the move. */
-export class Hysteresis {
+class Hysteresis {
   #stirredMs: number | undefined;
   #quietCycles = 0;
   #cyclesWanted = 0;

@@ -88,12 +88,6 @@ export class Readings {
     return intake;
   }
 
-  /** Marks a point as of bad quality until its next sample, as when its sender has died. */
-  invalidate(pointName: string): void {
-    const slot = this.#slots.get(pointName);
-    if (slot) slot.quality = 'bad';
-  }
-
   #record({ point, value: given, quality = 'good', accuracy }: Sample, timeMs: number): keyof Intake {
     const value = Number(given);
     if (quality !== 'bad' && !Number.isFinite(value)) return 'invalid';

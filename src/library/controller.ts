@@ -46,7 +46,7 @@ export function stepController(network: Network, config: Config): StepController
       if (!frame) throw new InputError(rejects[0].message);
       nowMs = Math.max(nowMs, frame.timeMs);
       const values = Object.fromEntries(frame.readings.map(({ point, ...reading }) => [point, reading]));
-      const { refused } = controller.ingest({ timeMs: frame.timeMs, values }, nowMs);
+      const refused = frame.isSpoilt ? [] : controller.ingest({ timeMs: frame.timeMs, values }, nowMs).refused;
       const { status, commands, present, after } = controller.cycle(nowMs);
       return {
         state: status.state,

@@ -4,7 +4,7 @@ import { type Conditions, initialConditions } from '../network/conditions.js';
 import type { Network } from '../network/model.js';
 import type { OperatingPoint } from '../network/operating-point.js';
 import { type PointValue, readPoints, writePoint } from '../network/point-values.js';
-import { type Point, PointTable } from '../network/points.js';
+import { canHold, isState, type Point, PointTable } from '../network/points.js';
 import { LoadFlow, type LoadFlowResult } from '../powerflow/load-flow.js';
 import { type Settling, settleLocalControls } from '../powerflow/local-settling.js';
 
@@ -76,9 +76,7 @@ export class PresentNetwork {
 }
 
 function valueProblem(network: Network, point: Point, given: PointValue): string | undefined {
-  if (point.type === 'unit-state' || point.type === 'element-state' || point.type === 'local-mode') {
-    return typeof given === 'boolean' || given === 0 || given === 1 ? undefined : 'true, false, 1 or 0';
-  }
+  if (isState(point)) return canHold(point, given) ? undefined : 'true, false, 1 or 0';
   if (typeof given !== 'number' || !Number.isFinite(given)) return 'a number';
   if (point.type !== 'setting') return undefined;
   const device = network.devices[point.device];

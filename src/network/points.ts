@@ -37,28 +37,42 @@ export interface ResolvedPoint {
 
 const POWER_UNITS = { p: 'mw', q: 'mvar' } as const;
 const PARTS = ['p', 'q'] as const;
+const POINTS_A_SLICE = 2000;
 
 /** Every point of a network, and the way from any accepted spelling to it. */
 export class PointTable {
-  readonly points: readonly Point[];
   readonly #network: Network;
+  readonly #points: Point[] = [];
   readonly #byName = new Map<string, Point>();
 
-  constructor(network: Network) {
+  /** The same table, with a `pause` now and then, for a thread that has other work: a large feeder's takes a while. */
+  static async inSlices(network: Network, pause: () => Promise<unknown>): Promise<PointTable> {
+    const table = new PointTable(network, []);
+    for (const point of allPoints(network)) {
+      table.#add(point);
+      if (table.#points.length % POINTS_A_SLICE === 0) await pause();
+    }
+    return table;
+  }
+
+  constructor(network: Network, points: Iterable<Point> = allPoints(network)) {
     this.#network = network;
-    this.points = [
-      ...voltagePoints(network),
-      ...unitPoints(network),
-      ...network.elements.flatMap((element, index) => elementPoints(network, element, index)),
-      ...devicePoints(network),
-    ];
-    for (const point of this.points) this.#byName.set(point.name.toLowerCase(), point);
+    for (const point of points) this.#add(point);
+  }
+
+  get points(): readonly Point[] {
+    return this.#points;
   }
 
   /** Accepts any letter case, `_kw`, `_kvar` and `vm_kv`. Undefined for a name that the network does not have. */
   resolve(name: string): ResolvedPoint | undefined {
     const point = this.#byName.get(name);
     return point ? { point, scale: 1 } : this.#respell(name.trim().toLowerCase());
+  }
+
+  #add(point: Point): void {
+    this.#points.push(point);
+    this.#byName.set(point.name.toLowerCase(), point);
   }
 
   #respell(name: string): ResolvedPoint | undefined {
@@ -73,6 +87,16 @@ export class PointTable {
   }
 }
 
+/** True for a point that is true or false. */
+export function isState({ type }: Point): boolean {
+  return type === 'unit-state' || type === 'element-state' || type === 'local-mode';
+}
+
+/** True for a value of the point's kind: a state, which may be written as 0 or 1, or else a finite number. */
+export function canHold(point: Point, value: unknown): boolean {
+  return isState(point) ? typeof value === 'boolean' || value === 0 || value === 1 : Number.isFinite(value);
+}
+
 /** `tap/8/local` for `tap/8/position`. */
 export function localModePoint(devicePoint: string): string {
   return `${devicePoint.slice(0, devicePoint.lastIndexOf('/'))}/local`;
@@ -80,6 +104,13 @@ export function localModePoint(devicePoint: string): string {
 
 function phaseSuffix(network: Network, node: number): string {
   return network.kind === 'balanced' ? '' : `/${network.nodes[node].conductor}`;
+}
+
+function* allPoints(network: Network): Generator<Point> {
+  yield* voltagePoints(network);
+  yield* unitPoints(network);
+  for (const [index, element] of network.elements.entries()) yield* elementPoints(network, element, index);
+  yield* devicePoints(network);
 }
 
 function voltagePoints(network: Network): Point[] {
@@ -98,19 +129,21 @@ function voltagePoints(network: Network): Point[] {
 function unitPoints(network: Network): Point[] {
   const regulatedBy = new Map(network.regulatedNodes.flatMap(({ units }, at) => units.map((unit) => [unit, at])));
   return network.units.flatMap(({ kind, name, ports }, unit) => {
-    const shared = { type: 'power', unit, sign: kind === 'load' ? 1 : -1, regulated: regulatedBy.get(unit) } as const;
+    const sign = kind === 'load' ? 1 : -1;
+    const regulated = regulatedBy.get(unit);
     const phases = network.kind === 'balanced' ? [] : ports.filter((port) => network.ports[port].from !== GROUND);
     const points = PARTS.flatMap((part): Point[] => {
       const total = `${kind}/${name}/${part}_${POWER_UNITS[part]}`;
-      return [
-        { ...shared, name: total, part, ports },
-        ...phases.map((port) => ({
-          ...shared,
-          name: total + phaseSuffix(network, network.ports[port].from),
-          part,
-          ports: [port],
-        })),
-      ];
+      const power = (suffix: string, over: readonly number[]): Point => ({
+        name: total + suffix,
+        type: 'power',
+        part,
+        unit,
+        ports: over,
+        sign,
+        regulated,
+      });
+      return [power('', ports), ...phases.map((port) => power(phaseSuffix(network, network.ports[port].from), [port]))];
     });
     if (kind !== 'load') points.push({ name: `${kind}/${name}/in_service`, type: 'unit-state', unit });
     return points;

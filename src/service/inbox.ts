@@ -11,12 +11,15 @@ export interface Letter {
   readonly settle?: (problem?: string) => void;
 }
 
+const CLOSED = 'This process has stopped leading the network. Check its state.';
+
 export class Inbox {
   readonly #now: () => number;
   readonly #posted$ = new Subject<void>();
   readonly #lasting = new Map<OutsideFault, Step>();
   readonly #unsettled = new Set<(problem?: string) => void>();
   #letters: Letter[] = [];
+  #isClosed = false;
 
   constructor(now: () => number) {
     this.#now = now;
@@ -59,6 +62,7 @@ export class Inbox {
   }
 
   act(action: OperatorAction, requester: Requester): Promise<void> {
+    if (this.#isClosed) return Promise.reject(new Error(CLOSED));
     const by = { ...requester, wall_time: formatTime(Date.now()) };
     return new Promise((resolve, reject) => {
       const settle = (problem?: string): void => {
@@ -77,9 +81,10 @@ export class Inbox {
     return letters;
   }
 
-  /** Turns away the operators who still wait. */
+  /** Turns away the operators who still wait, and those who come later. */
   close(): void {
-    for (const settle of this.#unsettled) settle('This process has stopped leading the network. Check its state.');
+    this.#isClosed = true;
+    for (const settle of this.#unsettled) settle(CLOSED);
   }
 
   #stepOf(event: OutsideEvent): Step {
@@ -87,7 +92,10 @@ export class Inbox {
   }
 
   #post(letter: Letter): void {
-    this.#letters.push(letter);
+    // A fault or a change of mode ends the open orders, after which their steps could not be given back to the budgets.
+    const isFirst = letter.step.type === 'event' && letter.step.event.type === 'unsent';
+    if (isFirst) this.#letters.unshift(letter);
+    else this.#letters.push(letter);
     this.#posted$.next();
   }
 }

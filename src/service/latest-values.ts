@@ -5,7 +5,7 @@
 import type { Frame, Reading } from '../bus/frame.js';
 import { formatTime } from '../bus/time.js';
 import type { RefusedValue } from '../control/types.js';
-import type { Point, PointTable } from '../network/points.js';
+import { canHold, type Point, type PointTable } from '../network/points.js';
 
 interface Slot {
   /** The point's name as a JSON key, with its colon. */
@@ -35,7 +35,7 @@ export class LatestValues {
   }
 
   /** Returns the values that it did not take. Those dated after `horizonMs` are in the future. */
-  add({ timeMs, readings }: Frame, horizonMs: number): RefusedValue[] {
+  add({ timeMs, readings, isSpoilt }: Frame, horizonMs: number): RefusedValue[] {
     if (timeMs > horizonMs) return readings.map(({ point }) => ({ point, cause: 'future' }));
     const refused: RefusedValue[] = [];
     for (const reading of readings) {
@@ -44,7 +44,7 @@ export class LatestValues {
       if (cause) refused.push({ point: reading.point, cause });
     }
     // An empty frame says that nothing has changed.
-    if (readings.length === 0 ? timeMs > this.#newestMs : refused.length < readings.length) {
+    if (readings.length === 0 ? !isSpoilt && timeMs > this.#newestMs : refused.length < readings.length) {
       this.#newestMs = Math.max(this.#newestMs, timeMs);
       this.#hasNews = true;
     }
@@ -69,7 +69,8 @@ export class LatestValues {
     const resolved = this.#points.resolve(name);
     if (!resolved) return 'unknown_point';
     const { point, scale } = resolved;
-    if (quality !== 'bad' && !fits(point, value)) return 'wrong_type';
+    const scaled = typeof value === 'number' ? value * scale : value;
+    if (quality !== 'bad' && !canHold(point, scaled)) return 'wrong_type';
     const slot = this.#slots.get(point) ?? this.#addSlot(point);
     if (timeMs <= slot.timeMs || timeMs <= slot.badAtMs) return 'old';
     if (quality === 'bad') {
@@ -77,7 +78,7 @@ export class LatestValues {
       slot.isBadNew = true;
       return undefined;
     }
-    slot.value = typeof value === 'number' ? value * scale : value;
+    slot.value = scaled;
     slot.quality = quality;
     slot.accuracy = accuracy === undefined ? undefined : accuracy * scale;
     slot.timeMs = timeMs;
@@ -119,9 +120,4 @@ export class LatestValues {
     if (quality === 'good' && accuracy === undefined && timeMs === this.#newestMs) return String(value);
     return JSON.stringify({ value, quality: quality === 'good' ? undefined : quality, accuracy, timeMs });
   }
-}
-
-function fits({ type }: Point, value: number | boolean): boolean {
-  const isState = type === 'unit-state' || type === 'element-state' || type === 'local-mode';
-  return isState ? typeof value === 'boolean' || value === 0 || value === 1 : Number.isFinite(value);
 }

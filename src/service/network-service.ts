@@ -1,5 +1,5 @@
 /** One network's life in a process: load its model, then lead it whenever the store allows. */
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { linkOptionsOf } from '../bus/configured-link.js';
 import { openLink } from '../bus/link.js';
@@ -78,7 +78,8 @@ export class NetworkService {
     const pace = paceOf(config);
     const { network, sha256 } = await this.#load();
     const options = controllerOptionsOf(config);
-    const points = new PointTable(network);
+    // Other networks' frames and leases share this thread.
+    const points = await PointTable.inSlices(network, setImmediate);
     const given = linkOptionsOf(config, network);
     // In lock step, a frame that is refused is waited for.
     const link = hasNeighbours && pace.clock === 'wall' ? withFairLimits(given, points) : given;

@@ -119,6 +119,24 @@ describe('control holds, leaves the devices to themselves, and resumes', () => {
     expect(rig.run(3).map(({ outcome }) => outcome)).toEqual(['holding', 'holding', 'commanded']);
   });
 
+  it('on a cold solve that is longer than a cycle may be, and gets there over several', () => {
+    const rig = new Rig(network);
+    const step = () => {
+      let iterations = 0;
+      return rig.step({ isOverdue: () => ++iterations > 12 });
+    };
+    expect(hasAlarm('cycle_overdue')(step())).toBe(true);
+    expect(Array.from({ length: 8 }, step).map(({ outcome }) => outcome)).toContain('commanded');
+  });
+
+  it('on a clock that was set back, since the age of its data is then unknown', () => {
+    const rig = settled();
+    expect(rig.controller.cycle(rig.timeMs - 1000).status.state).toBe('controlling');
+    const { status } = rig.controller.cycle(rig.timeMs - HOUR);
+    expect(status).toMatchObject({ state: 'holding', alarms: [{ code: 'stale_data' }] });
+    rig.runUntil(isIn('controlling'), 3);
+  });
+
   it.each(['bus_lost', 'store_failed'] as const)('on %s, for as long as that lasts', (code) => {
     const rig = new Rig(network);
     rig.step();

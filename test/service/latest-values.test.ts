@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import type { Reading } from '../../src/bus/frame.js';
+import { parseFrame, type Reading } from '../../src/bus/frame.js';
 import { loadModel } from '../../src/config/load-model.js';
 import { PointTable } from '../../src/network/points.js';
 import { LatestValues } from '../../src/service/latest-values.js';
@@ -38,6 +38,24 @@ describe('the latest values', () => {
     expect(causes).toEqual(['old', 'old', 'future', 'future', 'unknown_point', 'wrong_type', 'wrong_type']);
     expect(latest.hasNews).toBe(false);
     expect(valuesOf(latest.everything(3000))).toEqual([{ 'load/9/p_mw': 20 }]);
+  });
+
+  it('take an empty frame as a sign of life, and not one whose values are all unreadable', () => {
+    const hasNews = (values: object) => {
+      const latest = new LatestValues(points);
+      latest.add(parseFrame(JSON.stringify({ time: 1000, values })).frame, Infinity);
+      return latest.hasNews;
+    };
+    expect([hasNews({}), hasNews({ 'load/9/p_mw': null, 'bus/9/vm_pu': 'NaN' })]).toEqual([true, false]);
+  });
+
+  it("refuse a value that overflows in its point's unit", async () => {
+    const { network } = await loadModel('solar-feeder');
+    const { name } = network.buses.find(({ baseKv }) => baseKv > 0 && baseKv < 1);
+    const latest = new LatestValues(new PointTable(network));
+    const refused = latest.add(frame(1000, { [`bus/${name}/vm_kv/1`]: Number.MAX_VALUE }), Infinity);
+    expect(valuesOf(latest.everything(1000))).toEqual([]);
+    expect(refused).toMatchObject([{ cause: 'wrong_type' }]);
   });
 
   it('pass on a good value and the later word that it is bad, in that order', () => {

@@ -1,9 +1,9 @@
 /** Which Sparkplug metric is which point, and the value that each point has now. */
 import type { Network } from '../../network/model.js';
-import { PointTable } from '../../network/points.js';
+import { isState, PointTable } from '../../network/points.js';
 import type { Reading } from '../frame.js';
 import type { Quality } from '../messages.js';
-import { groupBy, isState, keyOf, readingOf, type Tag, type TagAddress } from '../tags/tag.js';
+import { groupBy, keyOf, readingOf, type Tag, type TagAddress } from '../tags/tag.js';
 import type { MetricDefinition } from './edge-node.js';
 import { nodeOf } from './topics.js';
 

@@ -15,6 +15,7 @@ import {
   type TagMap,
   type TagReports,
 } from '../tags/tag.js';
+import { parseTime } from '../time.js';
 import { parseJson } from '../validation.js';
 import { Bindings, type NamedNodes } from './bindings.js';
 import { EdgeNode, type MetricDefinition, type NodeMessage } from './edge-node.js';
@@ -157,7 +158,9 @@ export class SparkplugHost {
     // A will is stamped when its connection begins.
     const isTimed = this.#options.clock === 'wall' && message.type !== 'NDEATH';
     if (metrics.length > maxPoints) node.distrust('too_many_points', tooManyPoints(metrics.length, maxPoints).message);
-    else if (isTimed && Math.abs(lateMs) > this.#options.maxDelayMs) {
+    else if (message.type !== 'NDEATH' && timeMs !== undefined && parseTime(timeMs) === undefined) {
+      node.distrust('bad_time', `${message.type} is stamped ${timestamp}, which is no time in epoch milliseconds`);
+    } else if (isTimed && Math.abs(lateMs) > this.#options.maxDelayMs) {
       const offset = `${Math.round(Math.abs(lateMs) / 1000)} s ${lateMs > 0 ? 'behind' : 'ahead of'} our clock`;
       node.distrust('bad_time', `${message.type} is stamped ${offset}`);
     } else {

@@ -5,14 +5,14 @@ import type { TagsSection } from '../../config/sections/tags.js';
 import { InputError, type Place } from '../../errors.js';
 import { readCsv } from '../../formats/csv/index.js';
 import type { Network } from '../../network/model.js';
-import { PointTable } from '../../network/points.js';
+import { isState, PointTable } from '../../network/points.js';
 import { Problems } from '../../problems.js';
 import { didYouMean } from '../../suggest.js';
 import type { Protocol } from '../bus.js';
 import { quote } from '../rejects.js';
 import { isSparkplug, parseTopic } from '../sparkplug/topics.js';
 import { type PlacedEntry, readPointList } from './point-list.js';
-import { describeAddress, isState, keyOf, type Tag, type TagAddress, type TagMap } from './tag.js';
+import { describeAddress, keyOf, type Tag, type TagAddress, type TagMap } from './tag.js';
 
 /** Wildcards, and what would end the connection or the command. */
 const NOT_IN_TOPIC: Record<Protocol, RegExp> = {

@@ -1,5 +1,4 @@
 /** A point as the plant knows it, and the way between the plant's numbers and the point's. */
-import type { Point } from '../../network/points.js';
 import type { Reading } from '../frame.js';
 import type { Quality } from '../messages.js';
 import { quote, type Reject } from '../rejects.js';
@@ -32,10 +31,6 @@ export interface TagReports {
   reject(reject: Reject): void;
   unknown(address: TagAddress): void;
   warn(message: string): void;
-}
-
-export function isState({ type }: Point): boolean {
-  return type === 'unit-state' || type === 'element-state' || type === 'local-mode';
 }
 
 /** Takes off the last bits that scaling leaves, so that a whole position stays whole. */

@@ -1,8 +1,7 @@
 /** Whether a value looks to be in the wrong unit, by its distance from the model's own. It is a hint, not a proof. */
-import { isState } from '../../bus/tags/tag.js';
 import { isStepped, type Network } from '../../network/model.js';
 import type { PointValue } from '../../network/point-values.js';
-import type { Point } from '../../network/points.js';
+import { isState, type Point } from '../../network/points.js';
 
 /** The unit that would explain a value, and how many of it make one of the point's. */
 type Guess = readonly [unit: string, perUnit: number];

@@ -17,7 +17,7 @@ export type Access = 'probe' | 'page' | 'metrics' | 'read' | 'write';
 /** A proxy on this machine makes a far client look local, unless it says so with one of these. */
 const PROXY_HEADERS = ['forwarded', 'x-forwarded-for', 'x-forwarded-host', 'x-real-ip'];
 
-export function isLoopback(host: string): boolean {
+function isLoopback(host: string): boolean {
   if (isIP(host) === 0) return host === 'localhost' || host.endsWith('.localhost');
   return host === '::1' || /^(::ffff:)?127\./.test(host);
 }

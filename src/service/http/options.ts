@@ -20,7 +20,7 @@ export function httpOptionsOf(section: HttpSection, environment: NodeJS.ProcessE
 }
 
 /** `HOST:PORT`, with an IPv6 address in brackets. A port alone is on loopback. */
-export function parseListen(text: string): { host: string; port: number } {
+function parseListen(text: string): { host: string; port: number } {
   const match = /^(?:(?:\[([\da-f:.]+)\]|([\w.-]*)):)?(\d{1,5})$/i.exec(text.trim());
   if (!match || Number(match[3]) > 65_535) {
     throw new InputError(`--http (http.listen) must be HOST:PORT, such as 127.0.0.1:9464, not ${JSON.stringify(text)}`);

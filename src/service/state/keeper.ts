@@ -31,7 +31,7 @@ export function startingMode(wanted: WantedMode, stored: StateRecord | undefined
  * Above the stored epoch and, by the clock, above that of any run which ended before `sinceMs`, even one that left no
  * state. That takes waiting for the second of `sinceMs` to end.
  */
-export async function nextEpoch(storedEpoch: number, sinceMs: number): Promise<number> {
+async function nextEpoch(storedEpoch: number, sinceMs: number): Promise<number> {
   const secondOf = (timeMs: number): number => Math.floor((timeMs - EPOCH_ORIGIN_MS) / 1000);
   while (secondOf(Date.now()) === secondOf(sinceMs)) await sleep(1000 - (Date.now() % 1000));
   return Math.max(storedEpoch + 1, secondOf(Date.now()));

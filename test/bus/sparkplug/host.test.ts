@@ -146,6 +146,13 @@ describe.skipIf(!hasMosquitto || !hasPysparkplug)('a Sparkplug host, on payloads
     await expectSoon(values).toEqual(BORN);
   });
 
+  it('refuses a timestamp that is no date, also on the stream clock', async () => {
+    const { send, values, causes } = await bornNode({ settings: () => ({ service: { clock: 'stream' } }) });
+    send('NDATA', 1, tap(2), { timestamp: `${Date.now()}000000` });
+    await expectSoon(values).toEqual(STALE);
+    expect(causes()).toEqual(['bad_time']);
+  });
+
   it('asks for a rebirth after a gap', async () => {
     const { send, commands } = await bornNode({ sparkplug: { reorder_timeout: '20ms' } });
     const before = commands().length;
