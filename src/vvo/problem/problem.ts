@@ -16,7 +16,7 @@ import { VoltageRows } from './voltage-rows.js';
 const ROUNDING_ALLOWANCE = 1e6;
 
 /**
- * The Volt/VAR problem, (2.5) to (2.12) of the paper, as functions of x. `Bounds` sets its limits for each solve.
+ * The Volt/VAR problem, (2.5) to (2.12) of the paper, as functions of x. `Formulation` bounds it for each solve.
  *
  *     minimise    the elements' power + the loads' power + the voltages' pull + the controls' effort
  *     subject to  the balance of current at each node,
