@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { availableParallelism, cpus } from 'node:os';
 import { resolve } from 'node:path';
 
-const NAMES = ['solver', 'feeders', 'cycle', 'inputs', 'service', 'failover', 'opendss-day'];
+const NAMES = ['solver', 'feeders', 'cycle', 'inputs', 'service', 'failover', 'closed-loop', 'opendss-day'];
 const PEERS = '.venv-bench';
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : NAMES;
