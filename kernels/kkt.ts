@@ -142,8 +142,9 @@ export function measureGradient(): f64 {
   return isFinite(sum) ? largest : NaN;
 }
 
-/** Takes g from `byEquality`. */
+/** Takes g from `byEquality`, and 0 for ∇L. */
 export function setEqualities(): void {
+  residuals.clear(variables + 2 * blocks);
   for (let i = 0; i < 2 * blocks; i++) residuals[equalityIndex[i]] = -byEquality[i];
 }
 

@@ -81,6 +81,13 @@ export function aim(count: i32, mu: f64, share: f64): void {
   }
 }
 
+export function holdProducts(count: i32): void {
+  for (let k = 0; k < count; k++) {
+    h[k] = signOf(index[k]) * rows[index[k] >> 1] - bound[k];
+    aims.setPair(2 * k, f64x2(s[k], t[k]));
+  }
+}
+
 export function recentre(count: i32, mu: f64, primal: f64, dual: f64): void {
   earlierAims.copyFrom(aims, 2 * count);
   for (let k = 0; k < count; k++) {

@@ -91,12 +91,17 @@ export class KktSystem {
   measure(problem: Problem, y: Float64Array, z: Float64Array): number {
     this.#loadJacobians(problem);
     this.#gradientScale.set(problem.gradientScale);
-    this.byEquality.set(problem.equalities);
-    this.#loops.setEqualities();
+    this.setEqualities(problem.equalities);
     this.byVariable.set(problem.gradient);
     this.byEquality.set(y);
     this.#byRow.set(z);
     return this.#loops.measureGradient();
+  }
+
+  /** Takes g for `solveStep`, and 0 for ∇L. */
+  setEqualities(equalities: Float64Array): void {
+    this.byEquality.set(equalities);
+    this.#loops.setEqualities();
   }
 
   /** Solves for a = −∇L − Cᵀ·`byRow` and b = −g, and replaces `byRow` by each row's change C·Δx. */

@@ -8,6 +8,8 @@ import { Sides } from './sides.js';
 const LEAST_DELTA = 1e-9;
 /** The share of the damping that goes on every variable, in case the hard rows do not span the free directions. */
 const DAMPING_OF_ALL = 1e-6;
+/** A correction may use up half of a slack or a multiplier. */
+const LEAST_CORRECTION_REACH = 2;
 const DAMPING = { first: 1e-5, growth: 8, decay: 3, most: 1e14 };
 
 /** The residuals of the optimality conditions at an iterate, and Newton's directions from there. */
@@ -91,6 +93,15 @@ export class NewtonStep {
     this.sides.writeRowTerms();
     this.#kkt.solveStep(this.sides.byRow);
     this.sides.follow();
+  }
+
+  /** After a whole step: undoes what the constraints' curvature has left, with the same factors, if no bound is in the way. */
+  correct(iterate: Iterate): void {
+    const { sides } = this;
+    sides.holdProducts();
+    this.#kkt.setEqualities(this.#problem.equalities);
+    this.solve();
+    if (Math.min(sides.primalReach, sides.dualReach) >= LEAST_CORRECTION_REACH) this.take(iterate, 1, 1);
   }
 
   /** The largest change of a block's variable in the last direction. */

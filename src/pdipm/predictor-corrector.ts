@@ -29,6 +29,8 @@ const JAMMED_ITERATIONS = 3;
 /** The gap of the wider start, for each unit of the move that was blocked. */
 const WIDER_GAP = 0.3;
 
+/** A final step that leaves less residual than this gets a second-order correction, at a third of an iteration's cost. */
+const CORRECTED_RESIDUAL = 1e-4;
 /** The equalities are restored past this residual, or past this many times the gap, or when in doubt of the inertia. */
 const RESTORE = { residual: 1, perGap: 100, doubt: 1e-4 };
 /** Near a flat or concave optimum, the damping is this many times the residual, as Levenberg and Marquardt's is. */
@@ -107,6 +109,8 @@ export class PredictorCorrector extends InteriorPoint {
     if (step.neededDamping > 0 && step.damping.weight > 0) step.damping.shareByMoves();
     this.#lastGain = this.#isCurved && this.#isCold ? step.damping.gain() : 0;
     step.take(iterate, primal, Math.min(1, TO_BOUNDARY * sides.dualReach));
+    const isNearlyDone = isFinal && primal === 1 && step.equalityResidual < CORRECTED_RESIDUAL;
+    if (isNearlyDone && step.equalityResidual > PRIMAL_TOLERANCE) step.correct(iterate);
     const tolerated = this.#isCurved ? 0 : Math.min(RESTORE.residual, (RESTORE.perGap * sides.gap) / this.#size);
     if (step.equalityResidual > Math.max(PRIMAL_TOLERANCE, tolerated)) step.restore(iterate);
     return true;

@@ -11,6 +11,7 @@ const PINNED_WEIGHT = 1e9;
 interface Loops {
   measure(count: number): void;
   aim(count: number, mu: number, share: number): void;
+  holdProducts(count: number): void;
   recentre(count: number, mu: number, primal: number, dual: number): void;
   undoRecentre(count: number): void;
   writeRowTerms(count: number): void;
@@ -165,6 +166,12 @@ export class Sides {
   /** Aims every product at μ, less this share of the last direction's second-order term: Mehrotra's corrector. */
   aim(mu: number, share: number): void {
     this.#loops.aim(this.count, mu, share);
+  }
+
+  /** After a step: takes the problem's present rows, keeps the weights, and aims every product at what it is. */
+  holdProducts(): void {
+    this.#rows.set(this.#problem.rows);
+    this.#loops.holdProducts(this.count);
   }
 
   /** Gondzio's corrector: shifts the aim of each product that steps of these lengths would leave far from μ. */
