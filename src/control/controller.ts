@@ -171,7 +171,9 @@ export class Controller implements NetworkController {
     this.#basedOnMs = newestMs;
     if (nowMs - newestMs > this.#intake.staleAfterMs) {
       const [age, allowed] = [nowMs - newestMs, this.#intake.staleAfterMs].map((ms) => Math.round(ms / 100) / 10);
-      return this.#hold('stale_data', `the newest frame is ${age} s old, and may be ${allowed} s`);
+      const isInSeconds = Math.abs((1000 * newestMs) / nowMs - 1) < 0.01;
+      const hint = isInSeconds ? '; its time seems to be in seconds since 1970, and must be in milliseconds' : '';
+      return this.#hold('stale_data', `the newest frame is ${age} s old, and may be ${allowed} s${hint}`);
     }
     if (newestMs > nowMs + DEFAULT_CLOCK_SKEW_MS) {
       const aheadS = Math.round((newestMs - nowMs) / 1000);

@@ -128,6 +128,8 @@ export class Decider {
       this.unreachable = undefined;
       return;
     }
+    // Devices with an order under way are held in every solve, which says nothing of where they can go.
+    if (situation.underWay.length > 0 && !this.unreachable) return;
     const isDue = this.#cyclesInViolation++ % OUTLOOK_EVERY_CYCLES === 0 && clearBreaches(goal).length > 0;
     const isStalled = (): boolean =>
       moves.length === 0 &&

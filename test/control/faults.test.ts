@@ -137,6 +137,13 @@ describe('control holds, leaves the devices to themselves, and resumes', () => {
     rig.runUntil(isIn('controlling'), 3);
   });
 
+  it('on frames whose time is in seconds, and says so', () => {
+    const { controller, plant, timeMs } = new Rig(network);
+    controller.ingest({ timeMs: timeMs / 1000, values: plant.advanceTo(timeMs).values }, timeMs);
+    const [alarm] = controller.cycle(timeMs).status.alarms;
+    expect(alarm).toMatchObject({ code: 'stale_data', message: expect.stringContaining('must be in milliseconds') });
+  });
+
   it.each(['bus_lost', 'store_failed'] as const)('on %s, for as long as that lasts', (code) => {
     const rig = new Rig(network);
     rig.step();
@@ -214,6 +221,19 @@ describe('limits that cannot all be met', () => {
     const rig = new Rig(network, { controller: { optimiser: { ...BAND, vmax: 1.06 } } });
     expect(rig.excessPu).toBeGreaterThan(0.025);
     expect(rig.run(15).some(hasAlarm('limits_unreachable'))).toBe(false);
+    expect(rig.excessPu).toBeLessThanOrEqual(0);
+  });
+
+  it('are not confused with a violation that begins while commands need another try', () => {
+    const rig = new Rig(network);
+    rig.run(2);
+    const ends = network.devices.map(({ point }) => rig.inject({ kind: 'stuck', target: point }));
+    rig.step();
+    rig.inject({ kind: 'load_step', value: 0.5 });
+    expect(rig.step().present?.violationCount).toBeGreaterThan(0);
+    for (const end of ends) end();
+    rig.run(15);
+    expect(rig.reports.some(hasAlarm('limits_unreachable'))).toBe(false);
     expect(rig.excessPu).toBeLessThanOrEqual(0);
   });
 });
