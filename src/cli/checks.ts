@@ -4,8 +4,11 @@ import { linkOptionsOf } from '../bus/configured-link.js';
 import { controlOptions } from '../config/control-options.js';
 import { salvageConfigs } from '../config/load-config.js';
 import { buildNetwork, type LoadedModel } from '../config/load-model.js';
+import { type KeyPath, placeOf } from '../config/places.js';
 import type { Config, ConfigOverrides } from '../config/schema.js';
+import type { ControlOptions } from '../control/options.js';
 import { ruledDevices } from '../control/rules.js';
+import { InputError } from '../errors.js';
 import type { Network } from '../network/model.js';
 import { Problems } from '../problems.js';
 import { clusterAddressOf } from '../service/cluster/cluster-store.js';
@@ -27,9 +30,26 @@ const CONFIG_CHECKS: readonly ((config: Config) => unknown)[] = [
 
 const NETWORK_CHECKS: readonly ((config: Config, network: Network) => unknown)[] = [
   linkOptionsOf,
-  (config, network) => ruledDevices(network, controlOptions(config.control)),
+  checkControlRules,
   (config, network) => simulatorSettings(network, config, 'study'),
 ];
+
+/** Each entry alone, so that a fault is placed at its own line. */
+function checkControlRules(config: Config, network: Network): void {
+  const { groups, devices = {} } = controlOptions(config.control);
+  const problems = new Problems();
+  const check = (options: ControlOptions, ...path: KeyPath): void => {
+    try {
+      ruledDevices(network, options);
+    } catch (error) {
+      const place = placeOf(config, 'control', ...path);
+      problems.add(error instanceof InputError ? new InputError(error.message, place) : error);
+    }
+  };
+  for (const [group, rules] of Object.entries(groups ?? {})) check({ groups: { [group]: rules } }, group);
+  for (const [name, rules] of Object.entries(devices)) check({ devices: { [name]: rules } }, 'devices', name);
+  problems.throwIfAny();
+}
 
 /** Reads every network of MODEL, and throws one `InputError` with all that is wrong. */
 export async function checkedNetworks(model: string, overrides: ConfigOverrides): Promise<CheckedNetwork[]> {

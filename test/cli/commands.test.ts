@@ -189,11 +189,14 @@ describe('vvo check', () => {
 mod: automatic
 devices: { tap/1: { min: 0 } }
 service: { interval: 10s, valid_for: 1s }
-objective: { losses: 0 }`;
+objective: { losses: 0 }
+control:
+  taps: { max_move: 1.5 }
+  devices: { tap/99: { tries: 1 } }`;
     const { code, stderr } = await vvo('check', scratch({ 'a.yaml': text })('a.yaml'));
     expect(code).toBe(2);
     expect(stderr).toMatch(
-      /^vvo: 4 problems:\n.*:2: mod: .*\n.*:3: devices.*\n.*:4: .*valid_for.*\n.*:5: objective.*\n$/,
+      /^vvo: 6 problems:\n.*:2: mod: .*\n.*:3: devices.*\n.*:4: .*valid_for.*\n.*:5: objective.*\n.*:7: .*max_move.*\n.*:8: .*tap\/99.*\n$/,
     );
   });
 });
