@@ -44,6 +44,7 @@ export class Decider {
   #seq = 0;
   #failure: { message: string; count: number; retryAtMs: number } | undefined;
   #watchedAtMs = performance.now();
+  #picture: Promise<Picture> | undefined;
 
   constructor(parts: DeciderParts) {
     this.#parts = parts;
@@ -78,9 +79,13 @@ export class Decider {
     );
   }
 
+  /** Callers at the same time share one, so that a crowd of consoles cannot queue work ahead of the cycles. */
   picture(): Promise<Picture> {
     this.#watchedAtMs = performance.now();
-    return this.#parts.seat.call({ type: 'picture' }, SLOW_JOB_LIMIT_MS);
+    this.#picture ??= this.#parts.seat.call({ type: 'picture' }, SLOW_JOB_LIMIT_MS).finally(() => {
+      this.#picture = undefined;
+    });
+    return this.#picture;
   }
 
   topology(): Promise<Topology> {
