@@ -64,8 +64,10 @@ export class PortCurrents {
       ...network.ports.map(({ unit }) => network.units[unit].response),
       ...held.map(() => CONSTANT_POWER),
     ].map((response) => (isConstantPower(response) ? undefined : response));
-    const inset = new Map([...new Set(this.#responses)].map((each) => [each, each && withJumpsInset(each)]));
-    this.#roundedResponses = this.#responses.map((response) => inset.get(response));
+    this.#roundedResponses = this.#responses.map((response, port) => {
+      const { p = 0, q = 0 } = network.ports[port] ?? {};
+      return response && withJumpsInset(response, { p: p < 0 ? -1 : 1, q: q < 0 ? -1 : 1 });
+    });
     this.#commanded = network.units.flatMap((unit, index) => (unit.reactiveDevice === undefined ? [] : [index]));
     this.p = new Float64Array(ports.length);
     this.q = new Float64Array(ports.length);

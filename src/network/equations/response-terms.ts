@@ -9,19 +9,27 @@ const LEAST_JUMP = 1e-6;
 const neighbour = new Float64Array(3);
 
 /**
- * Beside a jump in its power a load can have two voltages, and a plant may settle at either. With the jump moved towards
- * nominal voltage by the rounding's width, a limit at the jump is kept by the worse of the two, and so by both.
+ * Beside a jump in its power a load can have two voltages, or none. Where the jump of P, or of Q, drives the voltage
+ * further from nominal, it is moved towards nominal by the rounding's width. A limit at the jump is then kept at the
+ * worst of these voltages, and so at all. `signs` are those of the powers that the load takes.
  */
-export function withJumpsInset(response: VoltageResponse): VoltageResponse {
-  return response.map((segment, k) => {
-    const corner = segment.upToPu;
-    if (k + 1 === response.length || Math.abs(corner - 1) <= ROUNDING_PU) return segment;
-    const below = responseAt([segment], corner);
-    const above = responseAt([response[k + 1]], corner);
-    const jumps = Math.abs(below.p - above.p) + Math.abs(below.q - above.q) > LEAST_JUMP;
+export function withJumpsInset(response: VoltageResponse, signs: { p: number; q: number }): VoltageResponse {
+  return response.flatMap((segment, k) => {
+    const [corner, next] = [segment.upToPu, response[k + 1]];
+    if (!next || Math.abs(corner - 1) <= ROUNDING_PU) return segment;
     const inset = corner + Math.sign(1 - corner) * ROUNDING_PU;
-    const hasRoom = inset > (response[k - 1]?.upToPu ?? 0) && inset < response[k + 1].upToPu;
-    return jumps && hasRoom ? { ...segment, upToPu: inset } : segment;
+    if (inset <= (response[k - 1]?.upToPu ?? 0) || inset >= next.upToPu) return segment;
+    const [below, above] = [responseAt([segment], corner), responseAt([next], corner)];
+    // Taking less above a corner than below it pushes the voltage away from the corner, on either side.
+    const [fallOfP, fallOfQ] = [signs.p * (below.p - above.p), signs.q * (below.q - above.q)];
+    if (Math.max(fallOfP, fallOfQ) <= LEAST_JUMP) return segment;
+    if (Math.min(fallOfP, fallOfQ) >= -LEAST_JUMP) return { ...segment, upToPu: inset };
+    const [inner, outer] = corner > 1 ? [segment, next] : [next, segment];
+    const worst = { p: (fallOfP > 0 ? outer : inner).p, q: (fallOfQ > 0 ? outer : inner).q };
+    return [
+      { ...segment, upToPu: Math.min(corner, inset) },
+      { ...worst, upToPu: Math.max(corner, inset) },
+    ];
   });
 }
 
