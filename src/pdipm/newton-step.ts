@@ -58,15 +58,16 @@ export class NewtonStep {
   }
 
   /** Returns to g(x) = 0, with the multipliers that belong there, if the problem has a way to. `measure` must follow. */
-  restore(iterate: Iterate): void {
+  restore(iterate: Iterate): boolean {
     const projection = this.#projection;
-    if (!projection) return;
+    if (!projection) return false;
     const isRestored = projection.restore(iterate.x, this.#dx, this.#lastStep);
     this.#lastStep = 0;
     this.#evaluate(iterate);
-    if (!isRestored) return;
+    if (!isRestored) return false;
     this.measure(iterate);
     projection.correctMultipliers(this.#kkt.byVariable, iterate.y);
+    return true;
   }
 
   /**

@@ -46,6 +46,7 @@ export class PredictorCorrector extends InteriorPoint {
   #size = 1;
   #strength = 1;
   #mayWiden = false;
+  #mayJump = false;
   #mayTurnElastic = true;
   /** True once the inertia has been wrong. */
   #isCurved = false;
@@ -61,6 +62,7 @@ export class PredictorCorrector extends InteriorPoint {
     const { sides, problem } = this;
     this.#size = Math.max(LEAST_OBJECTIVE, Math.abs(this.objective));
     this.#mayWiden = warm;
+    this.#mayJump = warm && sides.hardRows === 0;
     this.#mayTurnElastic = true;
     this.#isCold = !warm;
     this.#isCurved = this.#isStagnant = false;
@@ -99,6 +101,8 @@ export class PredictorCorrector extends InteriorPoint {
     if (!this.#factor(iterate, this.#damping(primalResidual))) return false;
     if (!this.#findDirection(iterate, isFinal ? this.#finalMu() : 0)) return false;
 
+    if (this.#mayJump && Math.min(sides.primalReach, sides.dualReach) < 1) return this.#jumpToSolution(iterate);
+
     const move = step.longestMove();
     if (this.#mayWiden && sides.primalReach < STEP.blocked) {
       this.#widen(iterate, move);
@@ -113,6 +117,16 @@ export class PredictorCorrector extends InteriorPoint {
     if (isNearlyDone && step.equalityResidual > PRIMAL_TOLERANCE) step.correct(iterate);
     const tolerated = this.#isCurved ? 0 : Math.min(RESTORE.residual, (RESTORE.perGap * sides.gap) / this.#size);
     if (step.equalityResidual > Math.max(PRIMAL_TOLERANCE, tolerated)) step.restore(iterate);
+    return true;
+  }
+
+  /** With nothing free, the equalities alone fix x. Each side can then be put on the central path at once. */
+  #jumpToSolution(iterate: Iterate): boolean {
+    const { step } = this;
+    this.#mayJump = false;
+    if (!step.restore(iterate)) return true;
+    startElastic(this.sides, this.problem, this.#finalMu());
+    step.restore(iterate);
     return true;
   }
 
