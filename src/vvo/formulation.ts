@@ -64,7 +64,7 @@ export class Formulation {
     for (let control = 0; control < controls.length; control++) {
       const { members, scale } = controls[control];
       const isHeld = low[control] === high[control];
-      const stepCost = this.#stepCost(control);
+      const stepCost = this.stepCost(control);
       const isPriced = !isHeld && stepCost > 0;
       const range = firstRow.range + control;
       const move = firstRow.move + control;
@@ -137,7 +137,7 @@ export class Formulation {
   }
 
   /** What one step of a control costs, on the objective's scale. */
-  #stepCost(control: number): number {
+  stepCost(control: number): number {
     const { stepCosts } = this.#request;
     const { members, stepped } = this.problem.controls[control];
     if (!stepCosts || !stepped) return 0;

@@ -19,7 +19,7 @@ const FIRM_PENALTY = 100 * PENALTY;
 /** A generator further than this from its setpoint, and this near a reactive limit, has let its voltage go. */
 const SATURATED_PU = 1e-6;
 /** The solver's own tolerance. */
-const KEPT_WITHIN = 1e-6;
+export const KEPT_WITHIN = 1e-6;
 
 /** Sets the bounds of the rows that limit the network: voltages, currents, and the regulated nodes. */
 export class NetworkBounds {

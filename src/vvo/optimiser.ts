@@ -1,14 +1,18 @@
 import type { Conditions } from '../network/conditions.js';
 import { SLACK } from '../network/equations/topology.js';
+import { limitedVoltage } from '../network/flows.js';
 import type { Network } from '../network/model.js';
+import type { OperatingPoint } from '../network/operating-point.js';
 import { Iterate } from '../pdipm/iterate.js';
 import { bindingLimits, bindingRows } from './binding.js';
 import { Formulation } from './formulation.js';
 import { findViolations } from './limits.js';
 import { Relaxation, SolveFailure, SolveOverdue } from './relaxation.js';
-import { Stepping } from './stepping.js';
+import { Stepping } from './steps/stepping.js';
 import type { OptimiserOptions, Optimum, SolveRequest, SolveResult } from './types.js';
 import type { Windows } from './windows.js';
+
+const MARGINS = { tries: 3, perError: 1.5 };
 
 /** What an earlier solve has left for the next of its kind. */
 interface Start {
@@ -32,6 +36,8 @@ export class Optimiser {
   readonly #goal: Start;
   /** The nodes that were live in the last solve. */
   readonly #live: Uint8Array;
+  /** At each voltage limit, if the last solution kept the limits only while the loads' corners were rounded. */
+  #roundingErrorsPu: Float64Array | undefined;
 
   constructor(network: Network, options: OptimiserOptions = {}) {
     this.#network = network;
@@ -49,8 +55,9 @@ export class Optimiser {
     const relaxation = this.#relaxation;
     relaxation.begin(request);
     try {
-      this.#load(conditions, request);
-      return this.#stepping.isNeeded() ? this.#solveFree(request) : this.#solveHeld(request);
+      const optimum = this.#solveOnce(conditions, request);
+      const isMendable = this.#roundingErrorsPu && request.voltageMarginPu === undefined;
+      return isMendable ? this.#clearHiddenViolations(conditions, request, optimum) : optimum;
     } catch (error) {
       // An overdue solve keeps what it has found, or a network whose cold solve is too slow would never get a warm one.
       if (!(error instanceof SolveOverdue)) this.#forget();
@@ -58,6 +65,24 @@ export class Optimiser {
       const { iterations, fellBack, trace } = relaxation;
       return { status: 'failed', cause: error.message, iterations, warmStart: false, fellBack, trace };
     }
+  }
+
+  #solveOnce(conditions: Conditions, request: SolveRequest): Optimum {
+    this.#load(conditions, request);
+    return this.#stepping.isNeeded() ? this.#solveFree(request) : this.#solveHeld(request);
+  }
+
+  /** Solves again, with a margin at each limit for the worst error seen there. */
+  #clearHiddenViolations(conditions: Conditions, request: SolveRequest, first: Optimum): Optimum {
+    let best = first;
+    let marginsPu: Float64Array | undefined;
+    for (let tries = 0; this.#roundingErrorsPu && tries < MARGINS.tries; tries++) {
+      const before = marginsPu;
+      marginsPu = this.#roundingErrorsPu.map((error, k) => Math.max(before?.[k] ?? 0, MARGINS.perError * error));
+      const next = this.#solveOnce(conditions, { ...request, cold: false, voltageMarginPu: marginsPu });
+      if (totalViolation(next) < totalViolation(best)) best = next;
+    }
+    return { ...best, iterations: this.#relaxation.iterations, warmStart: first.warmStart };
   }
 
   #load(conditions: Conditions, request: SolveRequest): void {
@@ -116,11 +141,14 @@ export class Optimiser {
     const { objective, iterations, fellBack, trace } = this.#relaxation;
     const binding = bindingRows(formulation.problem, iterate);
     const solved = formulation.operatingPoint(iterate.x, windows);
+    const isKeptAsRounded = formulation.problem.equations.ports.isRounded && !formulation.bounds.isAnyPassed();
     const state = this.#relaxation.exactly(solved);
     const violations =
       state !== solved || formulation.bounds.mayBeViolated(request)
         ? findViolations(this.#network, state, this.#options, request.voltageErrorsPu)
         : [];
+    const isHidden = isKeptAsRounded && violations.length > 0;
+    this.#roundingErrorsPu = isHidden ? voltagesApartPu(this.#network, state, solved) : undefined;
     return {
       status: violations.length > 0 ? 'infeasible' : 'optimal',
       state,
@@ -135,4 +163,14 @@ export class Optimiser {
       trace,
     };
   }
+}
+
+function totalViolation({ violations }: Optimum): number {
+  return violations.reduce((sum, { value, limit }) => sum + Math.abs(value - limit), 0);
+}
+
+function voltagesApartPu({ voltageLimits }: Network, one: OperatingPoint, other: OperatingPoint): Float64Array {
+  return Float64Array.from(voltageLimits, (limit) =>
+    Math.abs(limitedVoltage(limit, one.voltages) - limitedVoltage(limit, other.voltages)),
+  );
 }

@@ -18,6 +18,7 @@ const MAX_COLD_ITERATIONS = 300;
 const SUPPORTING_VOLTAGE_PU = 1.1;
 /** The objective's scale is chosen anew when it leaves the scaled objective outside these. */
 const SCALED_OBJECTIVE = { least: 0.01, most: 10 };
+const OVERDUE = 'the solve was overdue';
 
 /** Ends a solve that cannot go on. */
 export class SolveFailure extends Error {}
@@ -34,6 +35,7 @@ export class Relaxation {
   readonly #formulation: Formulation;
   readonly #solver: InteriorPoint;
   readonly #loadFlow: LoadFlow;
+  readonly #projection: LoadFlowProjection;
   #request: SolveRequest = {};
 
   constructor(formulation: Formulation, method: Method | undefined) {
@@ -41,7 +43,8 @@ export class Relaxation {
     const { problem } = formulation;
     const newton = new Newton(problem.equations);
     const Solver = method === 'paper' ? PaperMethod : PredictorCorrector;
-    this.#solver = new Solver(problem, new LoadFlowProjection(problem, newton));
+    this.#projection = new LoadFlowProjection(problem, newton);
+    this.#solver = new Solver(problem, this.#projection);
     this.#loadFlow = new LoadFlow(problem.equations.network, problem.equations, newton);
   }
 
@@ -88,6 +91,15 @@ export class Relaxation {
     return this.#run(iterate, false, MAX_COLD_ITERATIONS);
   }
 
+  /** Moves x by a load flow to the settings that the windows hold, and evaluates the problem there, if there is one. */
+  follow(windows: Windows, x: Float64Array): number | undefined {
+    const { problem } = this.#formulation;
+    if (this.#request.isOverdue?.()) throw new SolveOverdue(OVERDUE);
+    this.#formulation.confine(windows, x);
+    problem.evaluate(x);
+    return this.#projection.restore(x, x, 0) ? problem.evaluate(x) : undefined;
+  }
+
   /** The solution just found, as the network would have it: without the rounding of its loads' corners. */
   exactly(state: OperatingPoint): OperatingPoint {
     const { ports } = this.#formulation.problem.equations;
@@ -105,7 +117,7 @@ export class Relaxation {
     const onIteration = trace ? (progress: Progress) => this.#record(iterate, progress) : undefined;
     const outcome = this.#solver.run(iterate, { warm, maxIterations, isOverdue, onIteration });
     this.iterations += this.#solver.iterations;
-    if (outcome === 'overdue') throw new SolveOverdue('the solve was overdue');
+    if (outcome === 'overdue') throw new SolveOverdue(OVERDUE);
     return outcome === 'converged';
   }
 

@@ -1,5 +1,6 @@
 /** The setpoints of `vvo solve`, as `--out` writes them, put into the real engine. */
 import { describe, expect, it } from 'vitest';
+import { loadModel } from '../../../src/index.js';
 import { type EngineResult, FEEDERS, hasOpenDss, solveInOpenDss, voltageGapPu } from '../../support/opendss.js';
 import { scratch } from '../../support/scratch.js';
 import { spawnVvo } from '../../support/vvo-process.js';
@@ -47,7 +48,7 @@ async function solveAndCheck(script: string, objective: string) {
 }
 
 describe.skipIf(!hasOpenDss)('in OpenDSS (needs opendssdirect.py), the setpoints', () => {
-  const reachable = ['13-bus', '123-bus', 'ckt5', 'J1', 'solar-feeder'];
+  const reachable = ['13-bus', '123-bus', '8500-node', 'ckt5', 'J1', 'solar-feeder'];
 
   it.for(reachable.flatMap((feeder) => ['energy', 'losses'].map((objective) => [feeder, objective])))(
     'of %s for %s keep the limits, and do no worse than local control that keeps them',
@@ -60,7 +61,7 @@ describe.skipIf(!hasOpenDss)('in OpenDSS (needs opendssdirect.py), the setpoints
     },
   );
 
-  it.for(['34-bus', '37-bus', '8500-node'])(
+  it.for(['34-bus', '37-bus'])(
     'of %s name the limits that they cannot keep, and pass them less than local control does',
     async (feeder, { annotate }) => {
       const { local, vvo, figures } = await solveAndCheck(FEEDERS[feeder], 'energy');
@@ -69,9 +70,31 @@ describe.skipIf(!hasOpenDss)('in OpenDSS (needs opendssdirect.py), the setpoints
     },
   );
 
+  it.for([
+    ['8500-node', 1.05, 'energy'],
+    ['123-bus', 0.7, 'energy'],
+    ['123-bus', 1.6, 'losses'],
+  ])('of %s at %s of its load keep the limits, near the fractional optimum', async ([feeder, share, objective]) => {
+    const path = scratch({ 'scaled.dss': `redirect "${FEEDERS[feeder]}"\nset loadmult=${share}` });
+    const { report } = await solveAndCheck(path('scaled.dss'), objective);
+    expect(report.violations).toEqual([]);
+    expect(report.objective.stepping_gap).toBeLessThan(0.015);
+  });
+
   it('are solved as a snapshot, where the script ends in a time series', async () => {
     const path = scratch({ 'day.dss': `redirect "${FEEDERS['solar-feeder']}"\nsolve mode=daily number=7` });
     const { report } = await solveAndCheck(path('day.dss'), 'energy');
     expect(report.status).toBe('optimal');
   });
+});
+
+it('keeps the limits of the 8500-node feeder while its load drifts across the edges of its steps', async () => {
+  const model = await loadModel(FEEDERS['8500-node'], { objective: 'energy' });
+  const loads = Object.entries(model.powerflow().values).filter(([point]) => /^load\/.*\/(p_mw|q_mvar)$/.test(point));
+  const solver = model.solver();
+  const answers = [0, 1, 2, 3, 4, 3, 1, -1, -3, -5].map((k) =>
+    solver.solve(Object.fromEntries(loads.map(([point, value]) => [point, (1 + 0.003 * k) * Number(value)]))),
+  );
+  expect(answers.flatMap(({ violations }) => violations)).toEqual([]);
+  expect(new Set(answers.map(({ setpoints }) => JSON.stringify(setpoints))).size).toBeGreaterThan(2);
 });

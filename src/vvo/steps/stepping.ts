@@ -1,8 +1,10 @@
-import { Iterate } from '../pdipm/iterate.js';
-import type { Formulation } from './formulation.js';
-import { type Relaxation, SolveFailure } from './relaxation.js';
-import { type Branch, NO_STEPS, StepSearch, WHOLE_WITHIN, WORTHWHILE_GAIN } from './step-search.js';
-import { nearestStep, type Windows } from './windows.js';
+import { Iterate } from '../../pdipm/iterate.js';
+import type { Formulation } from '../formulation.js';
+import { type Relaxation, SolveFailure } from '../relaxation.js';
+import { nearestStep, type Windows } from '../windows.js';
+import { type Branch, Branches, NO_STEPS, WHOLE_WITHIN, WORTHWHILE_GAIN } from './branches.js';
+import { Responses } from './responses.js';
+import { searchSteps } from './search.js';
 
 /** The last answer is kept while its gap to the fractional optimum is at most this many times its least so far. */
 const GAP_GROWTH = 1.25;
@@ -17,8 +19,10 @@ export class Stepping {
   readonly #formulation: Formulation;
   readonly #relaxation: Relaxation;
   readonly #stepped: readonly number[];
+  readonly #responses = new Responses();
   /** How far the last answer's merit lay above its relaxation's. */
   #gap = 0;
+  #wasPoor = false;
 
   constructor(formulation: Formulation, relaxation: Relaxation) {
     const { controls, structure } = formulation.problem;
@@ -46,15 +50,19 @@ export class Stepping {
   round(relaxed: Iterate): void {
     const relaxation = this.#relaxation;
     const { merit } = relaxation;
-    const search = new StepSearch(this.#formulation, relaxation, this.#stepped, relaxed);
-    if (!this.#tryShortcut(relaxed)) {
+    const tree = new Branches(this.#formulation, relaxation, this.#stepped, relaxed);
+    if (!this.isWarm) this.#responses.forget();
+    const shortcut = this.#tryShortcut(relaxed);
+    if (shortcut !== 'kept') {
+      const leaf = shortcut === 'outgrown' ? tree.justSolved(this.answer, this.iterate) : undefined;
       try {
-        search.run();
+        searchSteps(tree, this.#responses, leaf && { leaf, wasPoor: this.isWarm && this.#wasPoor });
       } finally {
         // Also the best of a search that is overdue, so that the next solve need not begin it again.
-        if (search.best) this.#keep(search.best, merit);
+        if (tree.best) this.#keep(tree.best, merit);
+        this.#wasPoor = tree.isPoor;
       }
-      if (!relaxation.solveWarm(this.answer, this.iterate)) throw new SolveFailure(NO_STEPS);
+      if (!tree.best || !relaxation.solveWarm(this.answer, this.iterate)) throw new SolveFailure(NO_STEPS);
       this.#gap = Infinity;
     }
     this.#gap = Math.min(this.#gap, Math.max(0, relaxation.merit - merit));
@@ -68,7 +76,7 @@ export class Stepping {
   }
 
   /** Tries the relaxation's own settings if they are whole, and else the last answer's. */
-  #tryShortcut(relaxed: Iterate): boolean {
+  #tryShortcut(relaxed: Iterate): 'kept' | 'outgrown' | 'none' {
     const { windows, problem } = this.#formulation;
     const { merit, objective } = this.#relaxation;
     const { low, high } = this.answer;
@@ -76,7 +84,7 @@ export class Stepping {
     const isWhole = this.#stepped.every(
       (control) => Math.abs(settingOf(control) - nearestStep(settingOf(control), windows, control)) <= WHOLE_WITHIN,
     );
-    if (!isWhole && !this.isWarm) return false;
+    if (!isWhole && !this.isWarm) return 'none';
     let isSame = this.isWarm;
     for (let control = 0; control < low.length; control++) {
       const last = low[control];
@@ -88,6 +96,7 @@ export class Stepping {
     }
     if (!isSame) this.iterate.copyFrom(relaxed);
     const allowedGap = (isSame ? GAP_GROWTH * this.#gap : 0) + WORTHWHILE_GAIN * Math.abs(objective * problem.scale);
-    return this.#relaxation.solveWarm(this.answer, this.iterate) && this.#relaxation.merit - merit <= allowedGap;
+    if (!this.#relaxation.solveWarm(this.answer, this.iterate)) return 'none';
+    return this.#relaxation.merit - merit <= allowedGap ? 'kept' : 'outgrown';
   }
 }
