@@ -10,7 +10,7 @@ import { LoadFlow } from '../dist/src/powerflow/load-flow.js';
 
 const FEEDERS = {
   '123-bus': { script: '123Bus/IEEE123Master.dss', frames: 300, targetMs: 5 },
-  '8500-node': { script: '8500-Node/Master.dss', frames: 20, targetMs: 200, limits: '3000 ms, 1024 MB' },
+  '8500-node': { script: '8500-Node/Master.dss', frames: 100, targetMs: 200, limits: '3000 ms, 1024 MB' },
 };
 /** Each load's standard step from one frame to the next, and that of all loads together. */
 const [OWN_DRIFT, COMMON_DRIFT] = [0.002, 0.001];

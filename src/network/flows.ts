@@ -74,6 +74,7 @@ export function elementPower(
 export function reactiveHeadroomMvar(network: Network, unit: Unit, portP: Float64Array): number {
   if (unit.ratingPu === undefined) return Infinity;
   const p = unit.ports.reduce((sum, port) => sum + portP[port], 0);
+  if (Math.abs(p) < (unit.reactiveFromPu ?? 0)) return 0;
   return Math.sqrt(Math.max(0, unit.ratingPu ** 2 - p * p)) * network.baseMva;
 }
 

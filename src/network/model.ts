@@ -93,6 +93,8 @@ export interface Unit {
   readonly reactiveDevice?: number;
   /** The apparent power that bounds `reactiveDevice`, and is an inverter's size. */
   readonly ratingPu?: number;
+  /** Below this active power, `reactiveDevice` has no effect. */
+  readonly reactiveFromPu?: number;
   /** The most active power that it can produce. */
   readonly capacityPu?: number;
   /** The name of the profile that the model gives it. */

@@ -81,6 +81,16 @@ describe.skipIf(!hasOpenDss)('in OpenDSS (needs opendssdirect.py), the setpoints
     expect(report.objective.stepping_gap).toBeLessThan(0.015);
   });
 
+  it.for(['varfollowinverter=yes %cutin=20 %cutout=20', '%pminnovars=30'])(
+    'ask nothing at dusk of inverters with %s',
+    async (property) => {
+      const dusk = `redirect "${FEEDERS['solar-feeder']}"\nbatchedit pvsystem..* irradiance=0.1 ${property}`;
+      const { report } = await solveAndCheck(scratch({ 'dusk.dss': dusk })('dusk.dss'), 'losses');
+      const asked = Object.entries(report.setpoints).filter(([point]) => point.startsWith('inverter/'));
+      expect(new Set(asked.map(([, mvar]) => mvar))).toEqual(new Set([0]));
+    },
+  );
+
   it('are solved as a snapshot, where the script ends in a time series', async () => {
     const path = scratch({ 'day.dss': `redirect "${FEEDERS['solar-feeder']}"\nsolve mode=daily number=7` });
     const { report } = await solveAndCheck(path('day.dss'), 'energy');

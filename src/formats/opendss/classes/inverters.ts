@@ -115,6 +115,16 @@ export class PvSystem extends Inverter {
     return Math.min(this.given.kva, (this.given.pmpp * this.given['%pmpp']) / 100);
   }
 
+  /** The least output at which it gives reactive power. */
+  get reactiveFromKw(): number {
+    const { given } = this;
+    const cutOutKw = given.varfollowinverter ? (given.kva * given['%cutout']) / 100 : 0;
+    const leastKw = (given.pmpp * given['%pminnovars']) / 100;
+    // The cut-out applies before the inverter's losses, so one that is running can have a little less.
+    const runningKw = this.#isOn ? (1 - 1e-9) * Math.abs(this.consumed().kw) : Infinity;
+    return Math.max(leastKw, Math.min(cutOutKw, runningKw));
+  }
+
   get #panelKw(): number {
     const { irradiance, pmpp, temperature } = this.given;
     return irradiance * pmpp * (this.#derating?.at(temperature) ?? 1);

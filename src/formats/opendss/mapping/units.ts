@@ -58,6 +58,7 @@ function nameOf(object: PoweredElement): string {
 }
 
 function inverterControl(inverter: PvSystem, producedKvar: number, devices: Device[]): Partial<Unit> {
+  const { reactiveFromKw } = inverter;
   const { min, max } = inverter.kvarRange;
   devices.push({
     point: `inverter/${inverter.name}/q_setpoint_mvar`,
@@ -70,6 +71,7 @@ function inverterControl(inverter: PvSystem, producedKvar: number, devices: Devi
   return {
     reactiveDevice: devices.length - 1,
     ratingPu: inverter.given.kva / KVA_PER_UNIT,
+    ...(reactiveFromKw > 0 && { reactiveFromPu: reactiveFromKw / KVA_PER_UNIT }),
     capacityPu: inverter.capacityKw / KVA_PER_UNIT,
   };
 }
