@@ -9,7 +9,7 @@ import { cheapestMoves, type LinearControl, type LinearModel } from './tabu.js';
 
 /** Each control costs a load flow, and each pair of them a trial in every turn of the search. */
 const MOST_CONTROLS = 48;
-const PROPOSALS = { most: 6, inVain: 2 };
+const MOST_PROPOSALS = 10;
 /** The linear model is best near where it was made: each step from there costs this share of the objective. */
 const STRAYING = { cost: 1e-5, mostSteps: 4 };
 
@@ -23,21 +23,25 @@ export function polish(tree: Branches, start: Branch | undefined, known: Respons
   tree.offer(start);
   const responses = known.near(tree, start);
   if (responses.length === 0) return;
-  let [best, last] = [start, start];
-  for (let count = 0, inVain = 0; count < PROPOSALS.most && inVain < PROPOSALS.inVain; count++) {
-    const moves = cheapestMoves(modelAt(tree, last, responses));
+  let [best, last, reach] = [start, start, STRAYING.mostSteps];
+  for (let count = 0; count < MOST_PROPOSALS && reach >= 1; count++) {
+    const moves = cheapestMoves(modelAt(tree, last, responses, reach));
     const held = responses.map(({ control }, at) => hold(control, last.low[control] + moves[at]));
-    const next = holds(last, held) || holds(best, held) ? undefined : tree.solve(last, held);
-    if (!next) return;
+    const isNew = !holds(last, held) && !holds(best, held);
+    if (!isNew && last === best) return;
+    const next = isNew ? tree.solve(last, held) : undefined;
     tree.offer(next);
-    if (next.merit < best.merit) best = next;
-    else inVain++;
-    if (best === next && !next.isPassing && moves.every((move) => Math.abs(move) < STRAYING.mostSteps)) return;
-    last = next;
+    if (next && next.merit < best.merit) {
+      best = last = next;
+      if (!next.isPassing && moves.every((move) => Math.abs(move) < reach)) return;
+    } else if (next && last === best) {
+      // A near miss is corrected from where it landed.
+      last = next;
+    } else [last, reach] = [best, reach >> 1];
   }
 }
 
-function modelAt(tree: Branches, leaf: Branch, responses: readonly Response[]): LinearModel {
+function modelAt(tree: Branches, leaf: Branch, responses: readonly Response[], reach: number): LinearModel {
   const { formulation, root } = tree;
   const { rows, lower, upper, penalty, firstRow } = formulation.problem;
   tree.evaluate(leaf);
@@ -52,7 +56,7 @@ function modelAt(tree: Branches, leaf: Branch, responses: readonly Response[]): 
     effect: forLimits.map((_, k) => limits[k].sign * changes[limits[k].row]),
     costOf: (move) => {
       const step = leaf.low[control] + move;
-      if (Math.abs(move) > STRAYING.mostSteps || step < root.low[control] || step > root.high[control]) return Infinity;
+      if (Math.abs(move) > reach || step < root.low[control] || step > root.high[control]) return Infinity;
       const wear = formulation.stepCost(control) * Math.abs(step - formulation.windows.present[control]);
       return move * objective + wear + STRAYING.cost * Math.abs(move);
     },

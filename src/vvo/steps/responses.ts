@@ -28,13 +28,16 @@ export class Responses {
     const objective = tree.evaluate(leaf);
     const { rows } = formulation.problem;
     const before = rows.slice();
-    const respond = (control: number): Response | undefined => {
-      const sign = leaf.low[control] < root.high[control] ? 1 : -1;
-      const moved = relaxation.follow(narrow(leaf, [hold(control, leaf.low[control] + sign)]), leaf.iterate.x.slice());
+    const respond = (control: number, sign: number): Response | undefined => {
+      const step = leaf.low[control] + sign;
+      if (step < root.low[control] || step > root.high[control]) return undefined;
+      const moved = relaxation.follow(narrow(leaf, [hold(control, step)]), leaf.iterate.x.slice());
       if (moved === undefined) return undefined;
       return { control, objective: sign * (moved - objective), rows: before.map((was, k) => sign * (rows[k] - was)) };
     };
-    for (const control of free) if (!this.#known.has(control)) this.#known.set(control, respond(control));
+    for (const control of free) {
+      if (!this.#known.has(control)) this.#known.set(control, respond(control, 1) ?? respond(control, -1));
+    }
     return free.flatMap((control) => this.#known.get(control) ?? []);
   }
 }

@@ -6,8 +6,6 @@ import type { Responses } from './responses.js';
 
 /** From this many nodes, branch and bound takes seconds. */
 const LARGE_NODES = 3000;
-/** A control with no more steps than this, as a capacitor has, moves the voltages far with each. */
-const COARSE_STEPS = 4;
 const BATCH_SHARE = 0.5;
 
 /** The last search's whole steps, solved in the present conditions. */
@@ -42,15 +40,16 @@ export function searchSteps(tree: Branches, responses: Responses, earlier?: Earl
   if (best.isPassing || (!hasStepCosts && tree.isCostly(root, best))) polishAfresh(best);
 }
 
-/** In batches and with no way back, so that the fine controls make up for the rounding of the coarse. */
+/** In batches and with no way back. Those with fewest steps go first, so that the others make up for their rounding. */
 function roundCoarsestFirst(tree: Branches): Branch | undefined {
-  const { root } = tree;
-  let branch: Branch | undefined = root;
+  const { controls } = tree.formulation.problem;
+  let branch: Branch | undefined = tree.root;
   while (branch) {
     const free = tree.free(branch);
     if (free.length === 0) break;
-    const coarse = free.filter((control) => root.high[control] - root.low[control] <= COARSE_STEPS);
-    branch = tree.fix(branch, tree.batchOf(branch, coarse.length > 0 ? coarse : free, BATCH_SHARE));
+    const largestStep = Math.max(...free.map((control) => controls[control].scale));
+    const coarsest = free.filter((control) => controls[control].scale === largestStep);
+    branch = tree.fix(branch, tree.batchOf(branch, coarsest, BATCH_SHARE));
   }
   return branch;
 }
