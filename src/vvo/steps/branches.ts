@@ -110,6 +110,10 @@ export class Branches {
     return child.merit - parent.merit > COSTLY * (this.size + Math.abs(parent.merit - this.size));
   }
 
+  isInRange(control: number, step: number): boolean {
+    return step >= this.root.low[control] && step <= this.root.high[control];
+  }
+
   /** The stepped controls that are not yet held, those nearest a step first. */
   free(branch: Branch): number[] {
     return this.#stepped

@@ -42,7 +42,7 @@ export function polish(tree: Branches, start: Branch | undefined, known: Respons
 }
 
 function modelAt(tree: Branches, leaf: Branch, responses: readonly Response[], reach: number): LinearModel {
-  const { formulation, root } = tree;
+  const { formulation } = tree;
   const { rows, lower, upper, penalty, firstRow } = formulation.problem;
   tree.evaluate(leaf);
   const limits: { row: number; sign: number; excess: number }[] = [];
@@ -56,7 +56,7 @@ function modelAt(tree: Branches, leaf: Branch, responses: readonly Response[], r
     effect: forLimits.map((_, k) => limits[k].sign * changes[limits[k].row]),
     costOf: (move) => {
       const step = leaf.low[control] + move;
-      if (Math.abs(move) > reach || step < root.low[control] || step > root.high[control]) return Infinity;
+      if (Math.abs(move) > reach || !tree.isInRange(control, step)) return Infinity;
       const wear = formulation.stepCost(control) * Math.abs(step - formulation.windows.present[control]);
       return move * objective + wear + STRAYING.cost * Math.abs(move);
     },

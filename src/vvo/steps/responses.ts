@@ -30,7 +30,7 @@ export class Responses {
     const before = rows.slice();
     const respond = (control: number, sign: number): Response | undefined => {
       const step = leaf.low[control] + sign;
-      if (step < root.low[control] || step > root.high[control]) return undefined;
+      if (!tree.isInRange(control, step)) return undefined;
       const moved = relaxation.follow(narrow(leaf, [hold(control, step)]), leaf.iterate.x.slice());
       if (moved === undefined) return undefined;
       return { control, objective: sign * (moved - objective), rows: before.map((was, k) => sign * (rows[k] - was)) };
